@@ -1,0 +1,1 @@
+"""Crisp solvers, and the routing of a problem to one by its structure."""

@@ -1,0 +1,84 @@
+"""What a backend is given, and what it answers."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from pyomo_fuzzy.algebra.expression import Expr
+
+
+class NonlinearRow(NamedTuple):
+    key: Hashable
+    expr: Expr
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise `objective` over bounded columns, linear rows and smooth nonlinear rows.
+
+    Successive problems given to one backend are near relatives. A column keeps
+    its number, and is fixed at zero while out of use. A row keeps its key, but
+    may be absent, move, or change its coefficients. Missing bounds are infinite.
+    """
+
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    row_keys: Sequence[Hashable]
+    matrix: sparse.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    objective: Expr
+    nonlinear_rows: Sequence[NonlinearRow] = ()
+    #: The sign, 1 or -1, that each denominator is proved to keep on the feasible region.
+    denominator_signs: Mapping[Expr, int] = field(default_factory=dict)
+    #: A point to start from. It need not be feasible.
+    start: np.ndarray | None = None
+
+    @property
+    def is_linear(self) -> bool:
+        return self.objective.is_affine and not self.nonlinear_rows
+
+    @property
+    def has_integers(self) -> bool:
+        return bool(np.any(self.integer & (self.lower < self.upper)))
+
+
+class Status(enum.Enum):
+    OPTIMAL = "optimal"
+    LOCAL = "locally optimal"
+    TIME_LIMIT = "time limit"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+
+
+@dataclass(frozen=True)
+class Result:
+    """`x` is a feasible point, within its bounds and with whole integers, or None."""
+
+    status: Status
+    x: np.ndarray | None = None
+    #: After a time limit, a proved lower bound on the objective, constant included.
+    bound: float | None = None
+
+
+class Backend(Protocol):
+    """A crisp solver that may keep state between calls. Failures raise `SolverError`."""
+
+    name: str
+    #: Seconds spent inside the solver itself, over all calls.
+    solver_seconds: float
+
+    def solve(self, problem: Problem, seconds: float) -> Result:
+        """Solve within `seconds`, which may be infinite."""
+
+    def close(self) -> None:
+        """Free whatever the solver holds."""

@@ -1,0 +1,1 @@
+"""The blocks that users add to a model. They declare and validate."""

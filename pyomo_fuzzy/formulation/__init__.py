@@ -1,0 +1,1 @@
+"""From a fuzzy model to crisp rows: readings, goals, ranges and memberships."""

@@ -1,0 +1,1 @@
+"""The ways of aggregating goals, one to a file."""

@@ -1,0 +1,1 @@
+"""Fuzzy numbers, their rankings and membership shapes. Free of Pyomo."""

@@ -1,0 +1,1 @@
+"""Relational systems and their compositions. Free of Pyomo."""

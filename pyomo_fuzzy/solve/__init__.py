@@ -1,0 +1,1 @@
+"""The driver, its results, sweeps and SolverFactory('fuzzy')."""

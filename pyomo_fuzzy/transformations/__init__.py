@@ -1,0 +1,1 @@
+"""The transformations fuzzy.expand and fuzzy.taylor."""
