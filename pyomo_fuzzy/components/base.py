@@ -1,0 +1,132 @@
+"""What the fuzzy blocks share: keyword arguments, indexing and clean failure."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+from pyomo.core.base.block import Block, BlockData
+from pyomo.core.base.global_set import UnindexedComponent_set
+
+from pyomo_fuzzy.errors import ModelError
+
+
+@contextmanager
+def rolled_back(component: Any) -> Iterator[None]:
+    """Take `component` off its model if constructing it fails; Pyomo would leave it there."""
+    try:
+        yield
+    except BaseException:
+        parent = component.parent_block()
+        if parent is not None:
+            parent.del_component(component)
+        raise
+
+
+@contextmanager
+def blamed_on(component: Any) -> Iterator[None]:
+    """Put the component's name, or the given text, before any `ModelError`."""
+    try:
+        yield
+    except ModelError as error:
+        name = component if isinstance(component, str) else component.name
+        if not str(error).startswith(f"{name}: "):
+            error.args = (f"{name}: {error}",)
+        raise
+
+
+class FuzzyBlockData(BlockData):
+    """One member of a fuzzy block."""
+
+    def _declare(self, arguments: dict[str, Any]) -> None:
+        """Validate and store this member's share of the keyword arguments that were given."""
+        raise NotImplementedError
+
+
+class FuzzyBlock(Block):
+    """Base of the fuzzy components.
+
+    A subclass sets `_ComponentDataClass` and `_keywords`, and has a scalar twin::
+
+        class Thing(FuzzyBlock):
+            _ComponentDataClass = ThingData
+            _keywords = ("expr", "weight")
+
+        class ScalarThing(ScalarFuzzyBlock, ThingData, Thing): ...
+
+    The component type stays `Block`, because some solvers skip blocks of other
+    types without a word.
+    """
+
+    _keywords: ClassVar[tuple[str, ...]] = ()
+    _scalar_class: ClassVar[type]
+
+    def __new__(cls, *sets: Any, **_: Any) -> Any:
+        scalar = not sets or (len(sets) == 1 and sets[0] is UnindexedComponent_set)
+        # Copying and unpickling also come here without sets, so an indexed
+        # component needs a class of its own that is never redirected.
+        if "_scalar_class" not in cls.__dict__:
+            return super().__new__(cls)
+        return super().__new__(cls._scalar_class if scalar else cls.__dict__["_indexed_class"])
+
+    def __init__(self, *sets: Any, **arguments: Any) -> None:
+        common = {key: arguments.pop(key) for key in ("name", "doc") if key in arguments}
+        unknown = sorted(set(arguments) - set(self._keywords))
+        if unknown:
+            kind = type(self).__name__.removeprefix("Scalar").removeprefix("Indexed")
+            raise ModelError(
+                f"{kind} has no argument {unknown[0]!r}; "
+                f"the valid ones are {', '.join(self._keywords)}"
+            )
+        Block.__init__(self, *sets, rule=_declare_member, **common)
+        self._arguments = {key: value for key, value in arguments.items() if value is not None}
+
+    def construct(self, data: Mapping[Any, Any] | None = None) -> None:
+        if self.is_constructed():
+            return
+        with rolled_back(self):
+            super().construct(data)
+        # Rules are often lambdas, which would keep the model from being pickled.
+        self._arguments = {}
+        for index in [index for index, member in self.items() if _is_skipped(member)]:
+            if self.is_indexed():
+                del self[index]
+            else:
+                self.deactivate()
+
+
+class ScalarFuzzyBlock:
+    """First base of a fuzzy block's scalar twin."""
+
+    def __init_subclass__(cls) -> None:
+        component = cls.__bases__[-1]
+        component._scalar_class = cls  # type: ignore[attr-defined]
+        # Made here, and named in the component's module so that pickle finds it.
+        name = f"Indexed{component.__name__}"
+        indexed = type(component)(name, (component,), {"__module__": component.__module__})
+        component._indexed_class = indexed  # type: ignore[attr-defined]
+        setattr(sys.modules[component.__module__], name, indexed)
+
+    def __init__(self: Any, *sets: Any, **arguments: Any) -> None:
+        BlockData.__init__(self, component=self)
+        FuzzyBlock.__init__(self, *sets, **arguments)
+        self._data[None] = self
+        self._index = None
+
+
+class Skipped(Exception):
+    """Raised in `_declare` when a rule returns `Skip`: the member is left out."""
+
+
+def _is_skipped(member: BlockData) -> bool:
+    return getattr(member, "_skipped", False)
+
+
+def _declare_member(member: FuzzyBlockData, *_: Any) -> None:
+    with blamed_on(member):
+        try:
+            member._declare(member.parent_component()._arguments)
+        except Skipped:
+            member._skipped = True
