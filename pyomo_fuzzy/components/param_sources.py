@@ -1,0 +1,127 @@
+"""Where a `FuzzyParam` gets its values: constants, dicts, rules, pandas objects and Params."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from pyomo.core import Param
+from pyomo.core.base.indexed_component import normalize_index
+from pyomo.core.base.initializer import Initializer
+from pyomo.core.expr import NumericValue
+
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.numbers.parsing import as_fuzzy
+
+Entries = Iterable[tuple[Any, Any]]
+
+
+def is_rule(source: Any) -> bool:
+    return callable(source) and not isinstance(source, NumericValue | Param | type)
+
+
+def resolved(param: Param, source: Any) -> Any:
+    """`source`, or what it returns if it is a rule that takes no index."""
+    if is_rule(source):
+        rule = Initializer(source)
+        if rule.constant() or not param.is_indexed():
+            return rule(param.parent_block(), None)
+    return source
+
+
+def labelled_entries(param: Param, source: Any) -> Entries | None:
+    """The (label, value) pairs in `source`, or None if it carries no labels."""
+    if isinstance(source, Mapping):
+        return source.items()
+    if isinstance(source, Param) and source.is_indexed():
+        return source.items()
+    if not (param.is_indexed() and hasattr(source, "iloc")):
+        return None
+    for labels in source.axes:
+        if labels.has_duplicates:
+            repeated = labels[labels.duplicated()].tolist()[0]
+            raise ModelError(f"the label {repeated!r} appears more than once; keep one entry")
+    if source.ndim == 1:
+        return zip(source.index.tolist(), source.tolist(), strict=True)
+    return _frame_entries(param, source)
+
+
+def _frame_entries(param: Param, frame: Any) -> Entries:
+    rows, columns = frame.index.tolist(), frame.columns.tolist()
+    if not rows:
+        return []
+    cells = frame.to_numpy().tolist()
+    if columns and _width((rows[0], columns[0])) == param.dim():
+        return [
+            (normalize_index((row, column)), cell)
+            for row, line in zip(rows, cells, strict=True)
+            for column, cell in zip(columns, line, strict=True)
+        ]
+    if len(columns) not in (1, 3, 4):
+        raise ModelError(
+            f"the DataFrame has the columns {columns}; give 3 or 4 columns of points, or one "
+            "of fuzzy values, with the labels in the index (see set_index or index_col=)"
+        )
+    if len(columns) == 1:
+        return zip(rows, (line[0] for line in cells), strict=True)
+    unlabelled = frame.index.name is None and rows == list(range(len(rows)))
+    if unlabelled and len(rows) > 1 and _holds_the_labels(param, [line[0] for line in cells]):
+        raise ModelError(
+            f"the DataFrame's column {columns[0]!r} may hold labels or points; call "
+            f"set_index({columns[0]!r}) if labels, or name the index with rename_axis if points"
+        )
+    return zip(rows, map(tuple, cells), strict=True)
+
+
+def _holds_the_labels(param: Param, column: list[Any]) -> bool:
+    try:
+        return len(set(column)) == len(column) and all(x in param.index_set() for x in column)
+    except TypeError:
+        return False
+
+
+def _width(label: Any) -> int:
+    label = normalize_index(label)
+    return len(label) if isinstance(label, tuple) else 1
+
+
+def positional_entries(param: Param, source: Any) -> Entries | None:
+    """The entries of a sequence, numbered from 0 as `Param` does; None if it is one value."""
+    if not (param.is_indexed() and _is_sequence(source)):
+        return None
+    if len(source) in (3, 4) and not any(map(_is_sequence, source)):
+        members = param.index_set()
+        numbered = all(position in members for position in range(len(source)))
+        same_size = members.isfinite() and len(members) == len(source)
+        # A tuple is the usual way to write one fuzzy value, and a list is not.
+        doubtful = (numbered and same_size) if isinstance(source, tuple) else numbered or same_size
+        if not doubtful:
+            return None
+        if _is_fuzzy_value(source):
+            raise ModelError(
+                f"{source!r} may be one fuzzy value for all members or a crisp value for each; "
+                "write Triangular(...) or Trapezoidal(...) for the first, a dict for the second"
+            )
+    depth = param.dim()
+    return _numbered(source, depth if isinstance(depth, int) else 1, ())
+
+
+def _numbered(source: Any, depth: int, prefix: tuple[int, ...]) -> Iterator[tuple[Any, Any]]:
+    for position, item in enumerate(source):
+        label = (*prefix, position)
+        if depth > 1 and _is_sequence(item):
+            yield from _numbered(item, depth - 1, label)
+        else:
+            yield label if prefix else position, item
+
+
+def _is_sequence(source: Any) -> bool:
+    return isinstance(source, tuple | list | range) or getattr(source, "ndim", 0) > 0
+
+
+def _is_fuzzy_value(source: Any) -> bool:
+    try:
+        as_fuzzy(source)
+    except ModelError:
+        return False
+    return True

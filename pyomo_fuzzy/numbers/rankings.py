@@ -1,0 +1,82 @@
+"""Rankings: each turns a fuzzy value into one crisp number.
+
+Yager1()((1, 2, 6))       # 3.0
+Adamo(0.5)("(1, 2, 6)")   # 4.0
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.numbers.cuts import integrate
+from pyomo_fuzzy.numbers.number import check_level, check_real, mean_cut
+from pyomo_fuzzy.numbers.parsing import as_fuzzy
+
+
+@dataclass(frozen=True)
+class Yager1:
+    """Yager's first index: the centroid of the area under the membership function."""
+
+    def __call__(self, value: Any) -> float:
+        number = as_fuzzy(value)
+        start, stop = number.cut(0)
+        low, high = number.expected_interval
+        area = high - low
+        if area == 0:
+            return low
+
+        # About the support's start, so that a large offset costs no digits.
+        def moment(alpha: float) -> float:
+            left, right = number.cut(alpha)
+            return (right - left) * ((left - start) + (right - start)) / 2
+
+        if number.corners:
+            a, b, c, d = (corner - start for corner in number.corners)
+            return start + (c * c + c * d + d * d - b * b) / (3 * (c + d - a - b))
+        scale = max(abs(start), abs(stop))
+        return start + integrate(moment, scale * (stop - start)) / area
+
+
+@dataclass(frozen=True)
+class Yager3:
+    """Yager's third index: the mean of the cuts' middles, which is the expected value."""
+
+    def __call__(self, value: Any) -> float:
+        return as_fuzzy(value).expected_value
+
+
+@dataclass(frozen=True)
+class Adamo:
+    """Adamo's index: the upper end of the cut at `alpha`."""
+
+    alpha: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "alpha", check_level(self.alpha, "Adamo's alpha"))
+
+    def __call__(self, value: Any) -> float:
+        return as_fuzzy(value).cut(self.alpha)[1]
+
+
+@dataclass(frozen=True)
+class Average:
+    """The average index: a point `optimism` of the way along the mean cut.
+
+    `t` weights the levels: 0 takes the support, 1 the expected interval, and a
+    large value nearly the core.
+    """
+
+    optimism: float
+    t: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "optimism", check_level(self.optimism, "Average's optimism"))
+        object.__setattr__(self, "t", check_real(self.t, "Average's t"))
+        if self.t < 0:
+            raise ModelError(f"Average's t must not be negative, but is {self.t:g}")
+
+    def __call__(self, value: Any) -> float:
+        low, high = mean_cut(as_fuzzy(value), self.t)
+        return low + self.optimism * (high - low)
