@@ -1,0 +1,182 @@
+"""A proof that an `Expr` is convex, where simple rules give one.
+
+    is_convex(apply("exp", x) + x * x - x * y + y * y, box)  # True
+
+False means "not proved". An expression is concave when its negative is convex.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from pyomo_fuzzy.algebra.expression import Expr, Node, apply
+from pyomo_fuzzy.algebra.intervals import Box
+
+#: A weight and two affine factors.
+_Product = tuple[float, Expr, Expr]
+
+#: Beyond these sizes, a quadratic form costs too much to examine.
+_MOST_ENTRIES = 5_000_000
+_LARGEST_BLOCK = 2000
+
+#: Curvature (1 is convex, -1 concave) and direction, over the function's whole domain.
+_SHAPES = {"exp": (1, 1), "log": (-1, 1), "log10": (-1, 1), "acosh": (-1, 1)}
+#: Increasing odd functions, with their curvature to the right of zero.
+_ODD = {"sinh": 1, "asin": 1, "atanh": 1, "atan": -1, "tanh": -1, "asinh": -1}
+
+
+def is_convex(expr: Expr, box: Box) -> bool:
+    """Whether `expr` is proved convex on the part of `box` where it is defined."""
+    return _curves(expr, 1, box)
+
+
+def _curves(expr: Expr, way: int, box: Box) -> bool:
+    """Whether `way * expr` is convex."""
+    products = []
+    for c, node in expr.terms:
+        if factors := _affine_factors(node):
+            products.append((way * c, *factors))
+        elif not _node_curves(node, way if c > 0 else -way, box):
+            return False
+    return _is_semidefinite(products, with_constants=False)
+
+
+def _as_power(node: Node) -> tuple[Expr, float] | None:
+    op, args = node
+    if op == "mul" and args[0] == args[1]:
+        return args[0], 2.0
+    if op == "pow" and args[1].is_constant:
+        return args[0], args[1].constant
+    return None
+
+
+def _affine_factors(node: Node) -> tuple[Expr, Expr] | None:
+    op, args = node
+    if not all(arg.is_affine for arg in args):
+        return None
+    if op == "mul":
+        return args[0], args[1]
+    return (args[0], args[0]) if _as_power(node) == (args[0], 2.0) else None
+
+
+def _node_curves(node: Node, way: int, box: Box) -> bool:
+    op, args = node
+    if power := _as_power(node):
+        return _power_curves(*power, way, box)
+    if op == "pow":
+        base = args[0].constant
+        if not args[0].is_constant or base <= 0:
+            return False
+        return way == 1 and _curves(args[1], 1 if math.log(base) > 0 else -1, box)
+    if op == "div":
+        return _ratio_curves(args[0], args[1], way, box)
+    if op == "mul":
+        entropy = any(a.is_affine and b == apply("log", a) for a, b in (args, args[::-1]))
+        return way == 1 and entropy
+    if op == "sqrt":
+        return _power_curves(args[0], 0.5, way, box)
+    if op in _SHAPES:
+        return _composes(*_SHAPES[op], args[0], way, box)
+    side = _side(box.range(args[0]))
+    if op in ("abs", "cosh"):
+        return _composes(1, side, args[0], way, box)
+    return op in _ODD and _composes(_ODD[op] * side, 1, args[0], way, box)
+
+
+def _side(interval: tuple[float, float]) -> int:
+    return 1 if interval[0] >= 0 else -1 if interval[1] <= 0 else 0
+
+
+def _composes(curvature: int, direction: int, inner: Expr, way: int, box: Box) -> bool:
+    """The composition rule, for an outer function of this curvature and direction."""
+    if curvature != way:
+        return False
+    return inner.is_affine or (direction != 0 and _curves(inner, way * direction, box))
+
+
+def _power_curves(base: Expr, power: float, way: int, box: Box) -> bool:
+    if power == 0.5 and way == 1:
+        return _is_sum_of_squares(base)
+    if 0 < power < 1:
+        return _composes(-1, 1, base, way, box)
+    if power % 1 and (power < 0 or base.is_affine):
+        # Only a base that is not negative is in the domain, and that set is convex here.
+        return _composes(1, 1 if power > 0 else -1, base, way, box)
+    side = _side(box.signed_range(base) if power < 0 else box.range(base))
+    growth = 1 if power > 0 else -1
+    if power % 2 == 0:
+        return (power > 0 or side != 0) and _composes(1, growth * side, base, way, box)
+    if power % 1 and side != 1:
+        return False
+    return _composes(side, growth, base, way, box)
+
+
+def _ratio_curves(top: Expr, bottom: Expr, way: int, box: Box) -> bool:
+    if top.is_constant:
+        return _power_curves(bottom, -1.0, way if top.constant > 0 else -way, box)
+    if top.is_affine or not bottom.is_affine:
+        return False
+    side = _side(box.signed_range(bottom))
+    return side != 0 and _is_sum_of_squares(top * (way * side))
+
+
+def _is_sum_of_squares(expr: Expr) -> bool:
+    """Whether `expr` is the squared length of an affine map, however it is written."""
+    products = []
+    for c, node in expr.terms:
+        factors = _affine_factors(node)
+        if factors is None:
+            return False
+        products.append((c, *factors))
+    one = Expr.of(1.0)
+    products.append((expr.constant, one, one))
+    if expr.linear:
+        products.append((1.0, Expr(expr.linear), one))
+    return _is_semidefinite(products, with_constants=True)
+
+
+def _is_semidefinite(products: Sequence[_Product], with_constants: bool) -> bool:
+    """Whether the products' quadratic form is never negative; constants may count as a column."""
+    if all(c >= 0 and left == right for c, left, right in products):
+        return True
+    if sum((len(a.linear) + 1) * (len(b.linear) + 1) for _, a, b in products) > _MOST_ENTRIES:
+        return False
+    places: dict[int | None, int] = {None: 0}
+    sides: list[tuple[list[float], list[int], list[int]]] = [([], [], []), ([], [], [])]
+    for row, (c, left, right) in enumerate(products):
+        for (data, rows, columns), weight, factor in zip(sides, (c, 1), (left, right), strict=True):
+            constant = [(None, factor.constant)] if with_constants else []
+            for j, value in (*factor.linear.items(), *constant):
+                data.append(weight * value)
+                rows.append(row)
+                columns.append(places.setdefault(j, len(places)))
+    shape = (len(products), len(places))
+    lefts, rights = (sparse.csr_array((d, (r, c)), shape=shape) for d, r, c in sides)
+    form = lefts.T @ rights
+    return _has_no_negative_eigenvalue(sparse.csr_array(form + form.T))
+
+
+def _has_no_negative_eigenvalue(form: sparse.csr_array) -> bool:
+    form.eliminate_zeros()
+    diagonal = form.diagonal()
+    used = np.diff(form.indptr) > 0
+    if not np.isfinite(form.data).all() or np.any(diagonal[used] <= 0):
+        return False
+    if np.all(abs(form).sum(axis=1) <= 2 * diagonal):
+        return True
+    _, blocks = connected_components(form, directed=False)
+    for block in np.flatnonzero(np.bincount(blocks) > 1):
+        members = np.flatnonzero(blocks == block)
+        if len(members) > _LARGEST_BLOCK:
+            return False
+        # A unit diagonal makes the allowance for rounding independent of the columns' units.
+        root = np.sqrt(diagonal[members])
+        dense = form[members][:, members].toarray() / np.outer(root, root)
+        if np.linalg.eigvalsh(dense)[0] < -1e-14 * len(members):
+            return False
+    return True
