@@ -34,6 +34,7 @@ class FuzzyParamData(ParamData):
     """One member of a `FuzzyParam`."""
 
     __slots__ = ()
+    _value: Any
 
     @property
     def number(self) -> FuzzyNumber:
@@ -41,7 +42,7 @@ class FuzzyParamData(ParamData):
         if self._value is _UNSET:
             param = self.parent_component()
             if param is not None and param.is_constructed():
-                self._value = param._default_for(self.index())
+                param._getitem_when_not_present(self.index())
             if self._value is _UNSET:
                 raise ModelError(f"{self.name} has no value; assign one, or declare a default")
         return self._value
@@ -229,9 +230,9 @@ class FuzzyParam(Param):
 
     def _check_units(self, value: Any) -> None:
         own = self.get_units()
-        if own is not None and (given := units.get_units(value)) is not None:
-            if str(given) not in (str(own), "dimensionless"):
-                raise ModelError(f"{value} is in {given}; convert it to {own}")
+        given = own if own is None else units.get_units(value)
+        if str(given) not in (str(own), "dimensionless"):
+            raise ModelError(f"{value} is in {given}; convert it to {own}")
 
     def _check(self, index: Any, number: FuzzyNumber) -> None:
         labels = () if index is None else index if isinstance(index, tuple) else (index,)
@@ -285,7 +286,7 @@ class ScalarFuzzyParam(FuzzyParamData, FuzzyParam, ScalarParam):
     """A `FuzzyParam` with no index."""
 
     def __init__(self, *sets: Any, **arguments: Any) -> None:
-        FuzzyParamData.__init__(self, component=self)
+        ParamData.__init__(self, component=self)
         FuzzyParam.__init__(self, *sets, **arguments)
         self._index = UnindexedComponent_index
 

@@ -8,13 +8,12 @@ cost.cut(0.5)                   # (1.5, 3.0)
 from __future__ import annotations
 
 import math
-import numbers
 import operator
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any
 
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.numbers.checks import check_level, check_real, is_real
 from pyomo_fuzzy.numbers.cuts import (
     SAMPLE_LEVELS,
     CombinedCuts,
@@ -27,27 +26,6 @@ from pyomo_fuzzy.numbers.cuts import (
 Corners = tuple[float, float, float, float]
 
 _INF = math.inf
-
-
-def is_real(value: Any) -> bool:
-    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
-
-
-def check_real(value: Any, what: str) -> float:
-    """`value` as a float, or a `ModelError` unless it is a finite real number."""
-    try:
-        if is_real(value) and math.isfinite(value):
-            return float(value)
-    except OverflowError:
-        pass
-    raise ModelError(f"{what} must be a finite number, not {value!r}")
-
-
-def check_level(alpha: Any, what: str = "alpha") -> float:
-    """`alpha` as a float, or a `ModelError` unless it is a real number in [0, 1]."""
-    if not (is_real(alpha) and alpha == alpha and 0 <= alpha <= 1):
-        raise ModelError(f"{what} must be a number in [0, 1], not {alpha!r}")
-    return float(alpha)
 
 
 class FuzzyNumber:

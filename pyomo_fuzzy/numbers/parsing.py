@@ -6,7 +6,8 @@ import re
 from typing import Any
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal, Triangular, is_real
+from pyomo_fuzzy.numbers.checks import is_real
+from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal, Triangular
 
 _FORMS = "give a number, or 3 or 4 points such as (1, 2.5, 4)"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -20,12 +21,15 @@ def as_fuzzy(value: Any) -> FuzzyNumber:
     """The fuzzy number that `value` stands for, or a `ModelError` that says why there is none."""
     if type(value) is tuple and len(value) == 3:
         a, b, c = value
-        if type(a) is type(b) is type(c) is float and b == b:
+        if type(a) is type(b) is type(c) is float:
             return Triangular(a, b, c)
     if isinstance(value, FuzzyNumber):
         return value
     if getattr(value, "ndim", None) in (0, 1) and hasattr(value, "tolist"):
         value = value.tolist()
+    if isinstance(value, tuple) and len(value) == 1 and isinstance(value[0], str):
+        # How Pyomo hands over an unquoted [1 2 3] from a data file.
+        value = f"[{value[0]}]"
     if isinstance(value, str):
         points = _points_in_text(value)
     elif isinstance(value, tuple | list):

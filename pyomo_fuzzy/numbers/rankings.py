@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.numbers.checks import check_level, check_real
 from pyomo_fuzzy.numbers.cuts import integrate
-from pyomo_fuzzy.numbers.number import check_level, check_real, mean_cut
+from pyomo_fuzzy.numbers.number import mean_cut
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
 
 
@@ -22,20 +23,25 @@ class Yager1:
     def __call__(self, value: Any) -> float:
         number = as_fuzzy(value)
         start, stop = number.cut(0)
-        low, high = number.expected_interval
-        area = high - low
-        if area == 0:
-            return low
-
-        # About the support's start, so that a large offset costs no digits.
-        def moment(alpha: float) -> float:
-            left, right = number.cut(alpha)
-            return (right - left) * ((left - start) + (right - start)) / 2
-
+        if start == stop:
+            return start
+        # Moments are taken about the support's start, so that a large offset costs no digits.
         if number.corners:
-            a, b, c, d = (corner - start for corner in number.corners)
-            return start + (c * c + c * d + d * d - b * b) / (3 * (c + d - a - b))
+            _, b, c, d = (corner - start for corner in number.corners)
+            return start + (c * c + c * d + d * d - b * b) / (3 * (c + d - b))
+
+        def width(alpha: float) -> float:
+            low, high = number.cut(alpha)
+            return high - low
+
+        def moment(alpha: float) -> float:
+            low, high = number.cut(alpha)
+            return (high - low) * ((low - start) + (high - start)) / 2
+
         scale = max(abs(start), abs(stop))
+        area = integrate(width, scale)
+        if area == 0:
+            return number.expected_value
         return start + integrate(moment, scale * (stop - start)) / area
 
 

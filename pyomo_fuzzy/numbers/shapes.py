@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.numbers.number import check_real
+from pyomo_fuzzy.numbers.checks import check_real
 
 Points = list[tuple[float, float]]
 Curve = Callable[[float], float]
