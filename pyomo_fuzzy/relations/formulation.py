@@ -1,0 +1,126 @@
+"""A relational system as mixed-integer linear rows, with one binary per threshold.
+
+A column's thresholds t_1 < t_2 < ... above its floor t_0 each get a binary y_k,
+"x reaches t_k", with y_k <= y_(k-1) and t_0 + sum (t_k - t_(k-1)) y_k <= x. Each
+row that presolve leaves needs one of its binaries. The "min-" compositions are
+the mirror image. No big-M appears.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from pyomo_fuzzy.relations.covering import Covering, OpenSide, options_by_row, starts
+from pyomo_fuzzy.relations.rounding import Floats, Integers
+from pyomo_fuzzy.relations.system import RelationalSystem
+from pyomo_fuzzy.relations.tables import Labels, listed
+
+# How far outside a solver may leave a point: twice GLPK's integrality tolerance.
+_SOLVER_ERROR = 2e-5
+_SOLVER_NOISE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    """`lower <= x <= upper` and `row_lower <= matrix @ [x; y] <= row_upper`, with y binary."""
+
+    lower: Floats
+    upper: Floats
+    binaries: int
+    matrix: csr_array
+    row_lower: Floats
+    row_upper: Floats
+    _sign: int
+    _level_column: Integers
+    _level_value: Floats  # reflected
+    _open_side: OpenSide
+    _columns: Labels
+
+    def snap(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        """A solver's x, moved exactly onto the limits and thresholds that it nearly meets.
+
+        A value that is further out than solver tolerances explain stays where it is,
+        for `RelationalSystem.missed_rows` to find.
+        """
+        point = self._sign * np.asarray(x, dtype=float)
+        floor, ceiling = np.sort(self._sign * np.array([self.lower, self.upper]), axis=0)
+        reached = np.flatnonzero(np.asarray(y, dtype=float)[: len(self._level_value)] > 0.5)
+        np.maximum.at(floor, self._level_column[reached], self._level_value[reached])
+        for bound, outward in ((floor, -1), (ceiling, 1)):
+            beyond = outward * (point - bound)
+            point = np.where((beyond >= -_SOLVER_NOISE) & (beyond <= _SOLVER_ERROR), bound, point)
+        return self._sign * point + 0.0
+
+    def note(self, x: ArrayLike) -> str | None:
+        """A warning if `x` rests on the open side of a Goedel inequality."""
+        side = self._open_side
+        values = self._sign * np.asarray(x, dtype=float)[side.column]
+        resting = np.unique(side.column[np.abs(values - side.threshold) <= _SOLVER_ERROR])
+        if not len(resting):
+            return None
+        return (
+            f"the Goedel implication needs x strictly below a matrix entry in column "
+            f"{listed([self._columns[j] for j in resting])}; x is held {side.margin:g} below it, "
+            "so a slightly better point may exist, but no best one"
+        )
+
+
+def formulate(system: RelationalSystem) -> Formulation:
+    """The system's rows. Their solutions in x are the system's, so any objective may follow."""
+    sign, width = system._terms.sign, len(system.columns)
+    if system.is_consistent:
+        covering = system._presolved
+        column, value, _ = covering.levels()
+        matrix, row_lower = _rows(covering, sign)
+    else:
+        # One binary that must be 2. A row with no variable would make some writers raise.
+        covering = system._covering
+        column, value = np.zeros(0, dtype=np.intp), np.zeros(0)
+        matrix = csr_array(([1.0], ([0], [width])), shape=(1, width + 1))
+        row_lower = np.array([2.0])
+    lower, upper = np.sort(np.abs([covering.floor, covering.ceiling]), axis=0)
+    return Formulation(
+        lower,
+        upper,
+        matrix.shape[1] - width,
+        matrix,
+        row_lower,
+        np.full(len(row_lower), np.inf),
+        sign,
+        column,
+        value,
+        system._open_side,
+        system.columns,
+    )
+
+
+def _rows(covering: Covering, sign: int) -> tuple[csr_array, Floats]:
+    """The rows, all of the form `matrix @ [x; y] >= bound`: covers, then links, then chains."""
+    width = len(covering.floor)
+    column, value, level = covering.levels()
+    binary = width + np.arange(len(column))
+    lowest = starts(column)
+    linked, higher = column[lowest], binary[~lowest]
+    step = value - np.where(lowest, covering.floor[column], np.roll(value, 1))
+    # Sorted, so that the order of the data's rows cannot change how a solver breaks ties.
+    covers = sorted(binary[level[options]].tolist() for options in options_by_row(covering))
+
+    cover = np.repeat(np.arange(len(covers)), np.array(list(map(len, covers)), dtype=np.intp))
+    link = len(covers) + np.arange(len(linked))
+    chain = len(covers) + len(linked) + np.arange(len(higher))
+    parts: list[tuple[Integers, Integers, Floats | float]] = [
+        (cover, np.array([k for row in covers for k in row], dtype=np.intp), 1.0),
+        (link, linked, float(sign)),
+        (link[np.cumsum(lowest) - 1], binary, -step),
+        (chain, higher - 1, 1.0),
+        (chain, higher, -1.0),
+    ]
+    rows = np.concatenate([part[0] for part in parts])
+    columns = np.concatenate([part[1] for part in parts])
+    values = np.concatenate([np.broadcast_to(part[2], len(part[0])) for part in parts])
+    bound = np.concatenate([np.ones(len(covers)), covering.floor[linked], np.zeros(len(higher))])
+    return csr_array((values, (rows, columns)), shape=(len(bound), width + len(column))), bound

@@ -1,0 +1,225 @@
+"""Reading matrices and vectors in their several forms, and matching them by label."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.relations.rounding import ARITHMETIC_NOISE, Floats, tidy
+
+Labels = tuple[Hashable, ...]
+
+
+@dataclass(frozen=True)
+class Axes:
+    """A matrix's shape, and its labels if it has any."""
+
+    shape: tuple[int, int]
+    rows: Labels | None = None
+    columns: Labels | None = None
+
+    def labels(self, axis: int) -> Labels:
+        return (self.rows, self.columns)[axis] or tuple(range(self.shape[axis]))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A matrix as given: an array or a sparse array of unchecked cells, and any labels."""
+
+    cells: Any
+    rows: Labels | None = None
+    columns: Labels | None = None
+
+    @property
+    def axes(self) -> Axes:
+        return Axes(self.cells.shape, self.rows, self.columns)
+
+    def with_columns(self, labels: Labels | None, count: int) -> Table:
+        """The table with its columns in the order of x, which has these labels or none."""
+        order = match(labels, count, "x", self.columns, self.cells.shape[1], "column")
+        table = replace(self, columns=self.columns or labels)
+        if order is None:
+            return table
+        return Table(self.cells[:, np.argsort(order)], self.rows, labels)
+
+
+def read_matrix(given: Any) -> Table:
+    if isinstance(given, Table):
+        return given
+    if sparse.issparse(given) and given.ndim == 2:
+        table = Table(sparse.csr_array(given, copy=True))
+    elif hasattr(given, "columns") and hasattr(given, "loc"):
+        rows = _distinct(given.index.tolist(), "matrix", "row")
+        table = Table(given.to_numpy(), rows, _distinct(given.columns.tolist(), "matrix", "column"))
+    elif is_labelled(given):
+        table = _from_pairs(labelled_items(given, "matrix"))
+    else:
+        table = Table(_from_rows(given))
+    if 0 in table.cells.shape:
+        raise ModelError("matrix needs at least one row and one column")
+    return table
+
+
+def read_vector(given: Any, what: str, axes: Axes, axis: int) -> np.ndarray:
+    """The unchecked cells of a vector, in the order of a matrix's rows or columns."""
+    size = axes.shape[axis]
+    labels = None
+    if is_labelled(given):
+        items = labelled_items(given, what)
+        labels, cells = tuple(items), _cells(list(items.values()))
+    elif isinstance(given, numbers.Real):
+        cells = np.full(size, given)
+    elif isinstance(given, np.ndarray) and given.shape in ((given.size,), (given.size, 1)):
+        cells = _unmasked(given).ravel()
+    elif _is_list(given) and not isinstance(given, np.ndarray):
+        cells = _cells(given)
+    else:
+        raise ModelError(
+            f"{what} must be a list, a flat array, a dict or a Series, not {_kind(given)}"
+        )
+    own = (axes.rows, axes.columns)[axis]
+    if labels is not None and own is None:
+        own = axes.labels(axis)
+    order = match(labels, len(cells), what, own, size, ("row", "column")[axis])
+    return cells if order is None else cells[order]
+
+
+def match(
+    labels: Labels | None, count: int, what: str, own: Labels | None, size: int, line: str
+) -> list[int] | None:
+    """Where each of the matrix's `own` labels stands among a vector's; None if in order."""
+    positions = tuple(range(size))
+    if labels is not None and own is None and set(labels) == set(positions):
+        own = positions
+    if labels is None or own is None:
+        if count != size:
+            raise ModelError(f"{what} has {count} entries, but matrix has {size} {line}s")
+        if own is not None and own != positions and set(own) == set(positions):
+            raise ModelError(
+                f"the {line}s of matrix are numbered out of order, so {what}, which has no "
+                f"labels, could be matched in two ways; give {what} as a dict, or sort matrix"
+            )
+        return None
+    if labels == own:
+        return None
+    place = {label: k for k, label in enumerate(labels)}
+    for label in own:
+        if label not in place:
+            raise ModelError(
+                f"{what} has no entry for {line} {label!r} of matrix; "
+                f"its labels are {listed(labels)}"
+            )
+    known = set(own)
+    for label in labels:
+        if label not in known:
+            raise ModelError(f"{what} has an entry {label!r}, but matrix has no such {line}")
+    return [place[label] for label in own]
+
+
+def degrees(cells: np.ndarray, name_of: Callable[[int], str], tolerance: float) -> Floats:
+    """Flat cells as tidy numbers in [0, 1]; `name_of` names the cell at a position."""
+    if cells.dtype.kind not in "biuf":
+        for k, cell in enumerate(cells.tolist()):
+            if not isinstance(cell, float | numbers.Real | np.bool_):
+                raise ModelError(f"{name_of(k)} must be a number, not {cell!r}")
+    values = np.asarray(cells, dtype=float)
+    if len(values) and not (values.min() >= 0 and values.max() <= 1):
+        outside = ~(np.abs(values - 0.5) <= 0.5 + tolerance + ARITHMETIC_NOISE)
+        if outside.any():
+            k = int(outside.argmax())
+            raise ModelError(f"{name_of(k)} is {values[k]:.10g}; it must be a number in [0, 1]")
+        values = values.clip(0, 1)
+    return tidy(values, tolerance)
+
+
+def is_labelled(given: Any) -> bool:
+    return isinstance(given, Mapping) or (hasattr(given, "loc") and given.ndim == 1)
+
+
+def labelled_items(given: Any, what: str) -> Mapping[Any, Any]:
+    """A dict as it is, or a Series as a dict."""
+    if isinstance(given, Mapping):
+        return given
+    return dict(zip(_distinct(given.index.tolist(), what, "label"), given.tolist(), strict=True))
+
+
+def listed(labels: Sequence[Hashable], most: int = 8) -> str:
+    more = f" and {len(labels) - most} more" if len(labels) > most else ""
+    return ", ".join(map(repr, labels[:most])) + more
+
+
+def _from_pairs(cells: Mapping[Any, Any]) -> Table:
+    for key in cells:
+        if not (isinstance(key, tuple) and len(key) == 2):
+            raise ModelError(f"matrix must be keyed by (row, column), but has the key {key!r}")
+    rows, columns = (_in_order(key[axis] for key in cells) for axis in (0, 1))
+    try:
+        flat = [cells[row, column] for row in rows for column in columns]
+    except KeyError as missing:
+        raise ModelError(
+            f"matrix has no entry for {missing.args[0]!r}; give every entry, "
+            "or use a sparse matrix or a Param with a default"
+        ) from None
+    return Table(_cells(flat).reshape(len(rows), len(columns)), rows, columns)
+
+
+def _in_order(labels: Iterable[Any]) -> Labels:
+    """Whole numbers ascending, other labels as they first appear."""
+    distinct = list(dict.fromkeys(labels))
+    if all(isinstance(label, numbers.Integral) for label in distinct):
+        return tuple(sorted(map(int, distinct)))
+    return tuple(distinct)
+
+
+def _from_rows(given: Any) -> np.ndarray:
+    if isinstance(given, np.ndarray) and given.ndim == 2:
+        return _unmasked(given)
+    if not (_is_list(given) and all(map(_is_list, given))) or getattr(given, "ndim", 1) > 2:
+        raise ModelError(
+            "matrix must be a nested list, a two-dimensional array, a sparse matrix, "
+            f"a DataFrame or a dict on (row, column), not {_kind(given)}"
+        )
+    width = len(given[0]) if len(given) else 0
+    for k, row in enumerate(given):
+        if len(row) != width:
+            raise ModelError(f"row {k} of matrix has {len(row)} entries, but row 0 has {width}")
+    return _cells(list(chain.from_iterable(given))).reshape(len(given), width)
+
+
+def _cells(flat: Sequence[Any]) -> np.ndarray:
+    numeric = all(issubclass(kind, numbers.Real) for kind in set(map(type, flat)))
+    return np.fromiter(flat, dtype=float if numeric else object, count=len(flat))
+
+
+def _unmasked(array: np.ndarray) -> np.ndarray:
+    if isinstance(array, np.ma.MaskedArray):
+        array = np.ma.filled(array.astype(float), np.nan)
+    return np.asarray(array)
+
+
+def _distinct(labels: list[Hashable], what: str, line: str) -> Labels:
+    seen = set()
+    for label in labels:
+        if label in seen:
+            raise ModelError(f"{what} has the {line} {label!r} more than once")
+        seen.add(label)
+    return tuple(labels)
+
+
+def _is_list(given: Any) -> bool:
+    return isinstance(given, list | tuple | range) or (
+        isinstance(given, np.ndarray) and given.ndim > 0
+    )
+
+
+def _kind(given: Any) -> str:
+    if isinstance(given, np.ndarray):
+        return f"an array of shape {given.shape}"
+    return f"this {type(given).__name__}"

@@ -1,0 +1,112 @@
+"""A checked system as a flat list of terms, reflected so that every row is a maximum.
+
+In reflected values a minimum of terms over [0, 1] is a maximum over [-1, 0].
+Negation is exact, `abs` undoes it, and the algorithms are written for the maximum only.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from pyomo_fuzzy.relations.composition import Composition
+from pyomo_fuzzy.relations.rounding import ARITHMETIC_NOISE, Booleans, Floats, Integers
+from pyomo_fuzzy.relations.tables import Table, degrees
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Term k combines `entry[k]` with the variable `column[k]` in the row `row[k]`."""
+
+    row: Integers
+    column: Integers
+    entry: Floats
+    width: int
+    rhs: Floats  # reflected
+    composition: Composition
+    sense: str
+    tolerance: float
+
+    @property
+    def sign(self) -> int:
+        return self.composition._sign
+
+    @property
+    def top(self) -> float:
+        return 1.0 if self.sign > 0 else 0.0
+
+    @property
+    def bottom(self) -> float:
+        return self.top - 1
+
+    @property
+    def slack(self) -> float:
+        return self.tolerance + ARITHMETIC_NOISE
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether no term may pass its right-hand side."""
+        return self.sense != (">=" if self.sign > 0 else "<=")
+
+    @property
+    def needs_cover(self) -> bool:
+        """Whether some term of each row must reach its right-hand side."""
+        return self.sense != ("<=" if self.sign > 0 else ">=")
+
+    def where(self, keep: Booleans) -> Terms:
+        at = np.flatnonzero(keep)
+        return replace(self, row=self.row[at], column=self.column[at], entry=self.entry[at])
+
+    def peaks(self) -> Floats:
+        """The most that each term can be."""
+        return self._values(np.broadcast_to(self.top, len(self.entry)), self.slack)
+
+    def compose(self, point: Floats, slack: float | None = None) -> Floats:
+        rows = np.full(len(self.rhs), self.bottom)
+        np.maximum.at(rows, self.row, self._values(point[self.column], slack or self.slack))
+        return rows
+
+    def misses(self, composed: Floats) -> Floats:
+        """How far each row is from holding."""
+        excess = composed - self.rhs
+        return np.maximum(excess * self.has_limits, -excess * self.needs_cover).clip(min=0)
+
+    def ceiling(self, allowance: float) -> Floats:
+        """The highest point at which no term passes its right-hand side plus `allowance`."""
+        point = np.full(self.width, self.top)
+        limits = self.composition._limit(self.entry, self._shifted_rhs(allowance))
+        np.minimum.at(point, self.column, self.sign * limits)
+        return point
+
+    def thresholds(self, allowance: float) -> Floats:
+        """Where each term reaches its right-hand side less `allowance`, or else its peak."""
+        return self.sign * self.composition._threshold(self.entry, self._shifted_rhs(-allowance))
+
+    def _shifted_rhs(self, shift: float) -> Floats:
+        return (self.sign * (self.rhs + shift)).clip(0, 1)[self.row]
+
+    def _values(self, reflected: Floats, slack: float) -> Floats:
+        if self.sign > 0:
+            return self.composition._value(self.entry, reflected, slack)
+        return -self.composition._value(self.entry, -reflected, slack)
+
+
+def read_terms(
+    table: Table, rhs: np.ndarray, composition: Composition, sense: str, tolerance: float
+) -> Terms:
+    cells = table.cells
+    height, width = cells.shape
+    if sparse.issparse(cells) and composition._ignores_zeros:
+        stored = cells.tocoo()
+        stored.sum_duplicates()
+        row, column, flat = stored.row, stored.col, stored.data
+    else:
+        flat = (cells.toarray() if sparse.issparse(cells) else cells).ravel()
+        row = np.repeat(np.arange(height, dtype=np.int32), width)
+        column = np.tile(np.arange(width, dtype=np.int32), height)
+    rows, columns = table.axes.labels(0), table.axes.labels(1)
+    entry = degrees(flat, lambda k: f"matrix[{rows[row[k]]!r}, {columns[column[k]]!r}]", tolerance)
+    levels = composition._sign * degrees(rhs, lambda i: f"rhs[{rows[i]!r}]", tolerance)
+    return Terms(row, column, entry, width, levels, composition, sense, tolerance)
