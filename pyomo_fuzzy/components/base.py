@@ -101,6 +101,7 @@ class ScalarFuzzyBlock:
     """First base of a fuzzy block's scalar twin."""
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         component = cls.__bases__[-1]
         component._scalar_class = cls  # type: ignore[attr-defined]
         # Made here, and named in the component's module so that pickle finds it.

@@ -29,7 +29,8 @@ def add_guard(block: BlockData, check: Callable[[Any], None]) -> None:
     tripwire = _Tripwire(initialize=0.0, mutable=True)
     tripwire._check = check
     block.tripwire = tripwire
-    block.guard = Constraint(expr=tripwire <= 0)
+    # In the bound too, because gdp.hull replaces a body's constants by their values.
+    block.guard = Constraint(expr=(None, tripwire, tripwire))
 
 
 def refuse_unexpanded(block: BlockData) -> None:
