@@ -65,12 +65,7 @@ class FuzzyRelationalConstraintData(FuzzyBlockData):
         reading = self._read()
         if reading.values == self._expanded_values:
             return
-        guard = self.component("guard")
-        if guard is not None and not guard.active:
-            raise ModelError(
-                f"{self.name}: its data changed after a transformation rewrote its rows; "
-                "change the Param, call update(), and only then transform the model"
-            )
+        self._refuse_if_rewritten()
         for name in ("rows", "box", "reached"):
             self.del_component(name)
         self._expand(reading.formulation)
@@ -93,6 +88,15 @@ class FuzzyRelationalConstraintData(FuzzyBlockData):
                 system = self._relation.system(values)
                 self._latest = _Reading(values, system, formulate(system))
         return self._latest
+
+    def _refuse_if_rewritten(self) -> None:
+        # gdp's transformations deactivate the rows that they copy, and the copies would stay.
+        guard = self.component("guard")
+        if guard is not None and not guard.active:
+            raise ModelError(
+                f"{self.name}: its data changed after a transformation rewrote its rows; "
+                "change the Param, call update(), and only then transform the model"
+            )
 
     def _expand(self, formulation: Formulation) -> None:
         self.reached = Var(range(formulation.binaries), domain=Binary)
@@ -155,6 +159,7 @@ class ScalarFuzzyRelationalConstraint(
 
 def _refuse_stale(relation: FuzzyRelationalConstraintData) -> None:
     if relation._is_stale():
+        relation._refuse_if_rewritten()
         raise ModelError(
             f"{relation.name}: a Param in its data has changed since it was expanded; "
             f"call {relation.name}.update() first, or solve with pyomo_fuzzy.solve(model)"

@@ -1,9 +1,14 @@
 """A relational system as mixed-integer linear rows, with one binary per threshold.
 
 A column's thresholds t_1 < t_2 < ... above its floor t_0 each get a binary y_k,
-"x reaches t_k", with y_k <= y_(k-1) and t_0 + sum (t_k - t_(k-1)) y_k <= x. Each
-row that presolve leaves needs one of its binaries. The "min-" compositions are
-the mirror image. No big-M appears.
+which when 1 takes x to t_k, and each row that presolve leaves needs one of the
+binaries that meet it. A column has one of two forms, with the same relaxation:
+
+- picked: t_0 + sum (t_k - t_0) y_k <= x, and a row counts every y_k high enough for it;
+- chained: t_0 + sum (t_k - t_(k-1)) y_k <= x and y_k <= y_(k-1), and a row counts one y_k.
+
+GLPK solves the first about twice as fast, but its size grows with the square of the
+number of thresholds. The "min-" compositions are the mirror image. No big-M appears.
 """
 
 from __future__ import annotations
@@ -22,6 +27,7 @@ from pyomo_fuzzy.relations.tables import Labels, listed
 # How far outside a solver may leave a point: twice GLPK's integrality tolerance.
 _SOLVER_ERROR = 2e-5
 _SOLVER_NOISE = 1e-9
+_MOST_PICKED_THRESHOLDS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,11 +110,18 @@ def _rows(covering: Covering, sign: int) -> tuple[csr_array, Floats]:
     column, value, level = covering.levels()
     binary = width + np.arange(len(column))
     lowest = starts(column)
-    linked, higher = column[lowest], binary[~lowest]
-    step = value - np.where(lowest, covering.floor[column], np.roll(value, 1))
+    chained = np.bincount(column)[column] > _MOST_PICKED_THRESHOLDS
+    follows = chained & ~lowest
+    step = value - np.where(follows, np.roll(value, 1), covering.floor[column])
+    column_end = width + np.searchsorted(column, column, side="right")
+    meeting = list(map(range, binary.tolist(), np.where(chained, binary + 1, column_end).tolist()))
     # Sorted, so that the order of the data's rows cannot change how a solver breaks ties.
-    covers = sorted(binary[level[options]].tolist() for options in options_by_row(covering))
+    covers = sorted(
+        [y for k in level[options].tolist() for y in meeting[k]]
+        for options in options_by_row(covering)
+    )
 
+    linked, higher = column[lowest], binary[follows]
     cover = np.repeat(np.arange(len(covers)), np.array(list(map(len, covers)), dtype=np.intp))
     link = len(covers) + np.arange(len(linked))
     chain = len(covers) + len(linked) + np.arange(len(higher))

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.relations.rounding import ARITHMETIC_NOISE, Floats, tidy
+from pyomo_fuzzy.relations.rounding import ARITHMETIC_NOISE, Floats
 
 Labels = tuple[Hashable, ...]
 
@@ -101,7 +101,7 @@ def match(
     if labels is None or own is None:
         if count != size:
             raise ModelError(f"{what} has {count} entries, but matrix has {size} {line}s")
-        if own is not None and own != positions and set(own) == set(positions):
+        if own is not None and _numbered_out_of_order(own):
             raise ModelError(
                 f"the {line}s of matrix are numbered out of order, so {what}, which has no "
                 f"labels, could be matched in two ways; give {what} as a dict, or sort matrix"
@@ -124,7 +124,7 @@ def match(
 
 
 def degrees(cells: np.ndarray, name_of: Callable[[int], str], tolerance: float) -> Floats:
-    """Flat cells as tidy numbers in [0, 1]; `name_of` names the cell at a position."""
+    """Flat cells as numbers in [0, 1]; `name_of` names the cell at a position."""
     if cells.dtype.kind not in "biuf":
         for k, cell in enumerate(cells.tolist()):
             if not isinstance(cell, float | numbers.Real | np.bool_):
@@ -136,7 +136,7 @@ def degrees(cells: np.ndarray, name_of: Callable[[int], str], tolerance: float) 
             k = int(outside.argmax())
             raise ModelError(f"{name_of(k)} is {values[k]:.10g}; it must be a number in [0, 1]")
         values = values.clip(0, 1)
-    return tidy(values, tolerance)
+    return values
 
 
 def is_labelled(given: Any) -> bool:
@@ -171,11 +171,15 @@ def _from_pairs(cells: Mapping[Any, Any]) -> Table:
 
 
 def _in_order(labels: Iterable[Any]) -> Labels:
-    """Whole numbers ascending, other labels as they first appear."""
-    distinct = list(dict.fromkeys(labels))
-    if all(isinstance(label, numbers.Integral) for label in distinct):
-        return tuple(sorted(map(int, distinct)))
-    return tuple(distinct)
+    """Labels as they first appear, unless they are the positions 0, 1, 2 and so on."""
+    distinct = tuple(dict.fromkeys(labels))
+    positions = tuple(range(len(distinct)))
+    return positions if set(distinct) == set(positions) else distinct
+
+
+def _numbered_out_of_order(labels: tuple[Any, ...]) -> bool:
+    numbered = all(isinstance(label, numbers.Integral) for label in labels)
+    return numbered and list(labels) != sorted(labels)
 
 
 def _from_rows(given: Any) -> np.ndarray:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from pyomo_fuzzy.relations.composition import Composition
-from pyomo_fuzzy.relations.rounding import ARITHMETIC_NOISE, Booleans, Floats, Integers
+from pyomo_fuzzy.relations.rounding import ARITHMETIC_NOISE, Booleans, Floats, Integers, tidy
 from pyomo_fuzzy.relations.tables import Table, degrees
 
 
@@ -108,5 +108,6 @@ def read_terms(
         column = np.tile(np.arange(width, dtype=np.int32), height)
     rows, columns = table.axes.labels(0), table.axes.labels(1)
     entry = degrees(flat, lambda k: f"matrix[{rows[row[k]]!r}, {columns[column[k]]!r}]", tolerance)
-    levels = composition._sign * degrees(rhs, lambda i: f"rhs[{rows[i]!r}]", tolerance)
+    levels = degrees(rhs, lambda i: f"rhs[{rows[i]!r}]", tolerance)
+    entry, levels = tidy(entry, tolerance), composition._sign * tidy(levels, tolerance)
     return Terms(row, column, entry, width, levels, composition, sense, tolerance)
