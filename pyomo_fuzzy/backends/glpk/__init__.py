@@ -1,0 +1,1 @@
+"""GLPK in this process, through swiglpk."""

@@ -1,0 +1,185 @@
+"""GLPK's branch and bound, watched through its callback.
+
+The callback offers a known point, notes the bound, lets Ctrl-C through and
+ends a search that might never finish. swiglpk cannot pass a Python function,
+so ctypes does. Where GLPK's library cannot be reached that way, the search
+runs unwatched, and its bound after a time limit is the relaxation's.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import math
+import sys
+from collections.abc import Callable, Generator
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import swiglpk as glp
+
+from pyomo_fuzzy.backends.clock import Clock
+from pyomo_fuzzy.backends.glpk.options import Options
+from pyomo_fuzzy.backends.glpk.simplex import milliseconds
+
+#: Past these, a search over integers that can grow without end is given up.
+_MOST_NODES = 30_000
+_DEEPEST = 2000
+#: What stands in for those limits in an unwatched search.
+_UNWATCHED_SECONDS = 60.0
+
+# GLPK also passes a second pointer, which a C function is free to ignore.
+_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
+
+
+class _Head(ctypes.Structure):
+    """The start of `glp_iocp`."""
+
+    _fields_ = (
+        *((name, ctypes.c_int) for name in ("msg_lev", "br_tech", "bt_tech")),
+        *((name, ctypes.c_double) for name in ("tol_int", "tol_obj")),
+        *((name, ctypes.c_int) for name in ("tm_lim", "out_frq", "out_dly")),
+        ("cb_func", _CALLBACK),
+    )
+
+
+@functools.cache
+def _tree_library() -> Any:
+    """GLPK's functions on a search tree, or None."""
+    package = Path(glp.__file__).parent
+    # Windows looks for a symbol only in the named library, not in those it links to.
+    folders = (package, package.with_name("swiglpk.libs"), Path(sys.prefix, "Library", "bin"))
+    paths = [glp._swiglpk.__file__, *(dll for f in folders for dll in f.glob("glpk*.dll"))]
+    pointer, whole = ctypes.c_void_p, ctypes.c_int
+    signatures: dict[str, tuple[Any, list[Any]]] = {
+        "reason": (whole, [pointer]),
+        "terminate": (None, [pointer]),
+        "best_node": (whole, [pointer]),
+        "curr_node": (whole, [pointer]),
+        "node_level": (whole, [pointer, whole]),
+        "node_bound": (ctypes.c_double, [pointer, whole]),
+        "heur_sol": (whole, [pointer, pointer]),
+    }
+    for path in paths:
+        try:
+            library = ctypes.PyDLL(str(path))
+            for name, (result, arguments) in signatures.items():
+                function = getattr(library, f"glp_ios_{name}")
+                function.restype, function.argtypes = result, arguments
+        except (OSError, AttributeError):
+            continue
+        return library
+    return None
+
+
+class Search:
+    """One run from an optimal relaxation. Points and bounds are in the workspace's units."""
+
+    def __init__(
+        self,
+        handle: Any,
+        options: Options,
+        clock: Clock,
+        incumbent: np.ndarray | None,
+        may_be_endless: Callable[[bool], bool],
+    ) -> None:
+        """`may_be_endless(has_point)` is asked only once the search has grown large."""
+        self.bound: float = glp.glp_get_obj_val(handle)
+        self.gave_up = False
+        self._handle = handle
+        self._options = options
+        self._clock = clock
+        self._may_be_endless = functools.cache(may_be_endless)
+        self._offer = None
+        if incumbent is not None:
+            self._offer = np.zeros(glp.glp_get_num_cols(handle) + 1)
+            self._offer[1 : len(incumbent) + 1] = incumbent
+        self._deepest = _DEEPEST + 2 * glp.glp_get_num_int(handle)
+        self._nodes = 0
+        self._next_look = 0.0
+        self._error: BaseException | None = None
+        self._library = _tree_library()
+
+    @property
+    def has_point(self) -> bool:
+        return glp.glp_mip_status(self._handle) in (glp.GLP_OPT, glp.GLP_FEAS)
+
+    def run(self) -> int:
+        """GLPK's return code."""
+        parameters = self._parameters()
+        head = _Head.from_address(int(parameters.this))
+        watcher = self._watch()
+        next(watcher)
+        callback = _CALLBACK(watcher.send)
+        cut_short = False
+        if self._library and (head.tol_obj, head.out_dly) == (
+            parameters.tol_obj,
+            parameters.out_dly,
+        ):
+            head.cb_func = callback
+        elif self._clock.remaining > _UNWATCHED_SECONDS and self._may_be_endless(False):
+            parameters.tm_lim, cut_short = milliseconds(_UNWATCHED_SECONDS), True
+        try:
+            with self._clock.solving():
+                code = glp.glp_intopt(self._handle, parameters)
+        finally:
+            watcher.close()
+        if self._error is not None:
+            raise self._error
+        self.gave_up |= cut_short and code == glp.GLP_ETMLIM
+        if code == glp.GLP_EMIPGAP:
+            value = glp.glp_mip_obj_val(self._handle)
+            self.bound = max(self.bound, value - self._options.mipgap * abs(value))
+        return code
+
+    def _parameters(self) -> Any:
+        parameters = glp.glp_iocp()
+        glp.glp_init_iocp(parameters)
+        parameters.msg_lev = self._options.message_level
+        # The MIP presolver stays off: it aborts on some small models, and loses the basis.
+        parameters.presolve = glp.GLP_OFF
+        parameters.tol_int = 1e-9
+        parameters.tol_obj = 1e-10
+        parameters.mip_gap = self._options.mipgap
+        parameters.tm_lim = milliseconds(self._clock.remaining)
+        for name, value in self._options.search.items():
+            setattr(parameters, name, value)
+        return parameters
+
+    def _watch(self) -> Generator[None, int, None]:
+        # A generator resumes inside its `try`. A function would meet a pending Ctrl-C on
+        # entry, outside any handler, and ctypes would print it and carry on.
+        while True:
+            try:
+                while True:
+                    tree = yield
+                    if self._error is None:
+                        self._visit(tree)
+                    else:
+                        self._library.glp_ios_terminate(tree)
+            except GeneratorExit:
+                return
+            except BaseException as error:
+                self._error = error
+
+    def _visit(self, tree: int) -> None:
+        library = self._library
+        reason = library.glp_ios_reason(tree)
+        if reason == glp.GLP_IHEUR and self._offer is not None:
+            library.glp_ios_heur_sol(tree, self._offer.ctypes.data)
+            self._offer = None
+        elif reason == glp.GLP_IBRANCH:
+            self._nodes += 1
+            depth = library.glp_ios_node_level(tree, library.glp_ios_curr_node(tree))
+            is_large = self._nodes > _MOST_NODES or depth > self._deepest
+            if is_large and self._may_be_endless(self.has_point):
+                self.gave_up = True
+                library.glp_ios_terminate(tree)
+        elif reason == glp.GLP_ISELECT and perf_counter() >= self._next_look:
+            # Finding the best node walks the whole frontier, so it is not done at every node.
+            self._next_look = perf_counter() + 0.005
+            best = library.glp_ios_best_node(tree)
+            bound = library.glp_ios_node_bound(tree, best) if best else -math.inf
+            self.bound = max(self.bound, bound)

@@ -1,0 +1,195 @@
+"""Linear programs on GLPK: a warm start first, and more careful attempts when that fails."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+import swiglpk as glp
+
+from pyomo_fuzzy.backends.checks import FEASIBLE, violation
+from pyomo_fuzzy.backends.clock import Clock
+from pyomo_fuzzy.backends.glpk.options import Options
+from pyomo_fuzzy.backends.glpk.workspace import Basis, Workspace
+from pyomo_fuzzy.backends.problem import Problem, Result, Status
+from pyomo_fuzzy.backends.scaling import TOO_WIDE, Scaled, scale
+from pyomo_fuzzy.errors import SolverError
+
+_VERDICTS = {
+    glp.GLP_OPT: Status.OPTIMAL,
+    glp.GLP_NOFEAS: Status.INFEASIBLE,
+    glp.GLP_UNBND: Status.UNBOUNDED,
+}
+#: GLPK comes back to Python after this many iterations, which lets Ctrl-C through.
+_ITERATIONS_AT_A_TIME = 3000
+#: The most entries for which rational arithmetic is affordable.
+_EXACT_SIZE = 1000
+#: With fewer rows, any start is quick and old bases are not worth keeping.
+_WORTH_REMEMBERING = 50
+
+
+@dataclass
+class _Visit:
+    """A kind of problem that was solved before, and the basis it ended on."""
+
+    rows: int
+    direction: np.ndarray
+    basis: Basis | None = None
+
+    def likeness(self, other: _Visit) -> float:
+        if self.rows != other.rows:
+            return -1.0
+        shared = min(len(self.direction), len(other.direction))
+        return float(self.direction[:shared] @ other.direction[:shared])
+
+
+class Simplex:
+    """Solves one LP after another in the same workspace, ignoring integrality."""
+
+    def __init__(self, options: Options, clock: Clock) -> None:
+        self.workspace = Workspace()
+        self._options = options
+        self._clock = clock
+        self._scaled: Scaled | None = None
+        self._visits: deque[_Visit] = deque(maxlen=24)
+
+    def solve(self, problem: Problem) -> tuple[Result, Scaled]:
+        """The result for a tidy problem, and the form in which the workspace now holds it."""
+        previous = self._scaled
+        scaled = self._scaled = scale(problem)
+        if len(problem.row_keys) < _WORTH_REMEMBERING:
+            self._visits.clear()
+            self.workspace.load(problem.row_keys, scaled)
+        else:
+            self._load_near_an_earlier_basis(problem, scaled)
+        same_cost = previous is not None and np.array_equal(previous.cost, scaled.cost)
+        method = glp.GLP_DUALP if same_cost or _starts_dual_feasible(scaled) else glp.GLP_PRIMAL
+        status = self._run(scaled, self._options.simplex.get("meth", method), 1e-9)
+        if status is Status.INFEASIBLE and not _is_ill_scaled(scaled):
+            # The tight tolerance, or the dual method's rounding, may be all that is at fault.
+            status = self._run(scaled, glp.GLP_PRIMAL, 1e-7)
+            if status is Status.INFEASIBLE:
+                return _verdict(status, scaled), scaled
+        result = self._answer(problem, scaled, status)
+        return (result, scaled) if result else self._solve_with_care(problem, status)
+
+    def _solve_with_care(self, problem: Problem, first: Status | None) -> tuple[Result, Scaled]:
+        """Cold starts, until one gives a point that holds or two agree that there is no optimum."""
+        verdicts = [first]
+        for scale_columns, method in (
+            (True, glp.GLP_PRIMAL),
+            (False, glp.GLP_PRIMAL),
+            (True, glp.GLP_DUALP),
+        ):
+            scaled = self._scaled = scale(problem, scale_columns)
+            self.workspace.load(problem.row_keys, scaled)
+            glp.glp_std_basis(self.workspace.handle)
+            status = self._run(scaled, method, 1e-7)
+            if result := self._answer(problem, scaled, status):
+                return result, scaled
+            if (status is None or _is_ill_scaled(scaled)) and 0 < len(scaled.values) <= _EXACT_SIZE:
+                status = self._run_exactly()
+                verdicts.append(status)
+                if result := self._answer(problem, scaled, status):
+                    return result, scaled
+            if status in (Status.INFEASIBLE, Status.UNBOUNDED) and status in verdicts:
+                return _verdict(status, scaled), scaled
+            verdicts.append(status)
+        raise SolverError(f"GLPK found no answer that holds up. {TOO_WIDE}")
+
+    def _answer(self, problem: Problem, scaled: Scaled, status: Status | None) -> Result | None:
+        """The result, if the run ended on a point that holds or ran out of time."""
+        if status not in (Status.OPTIMAL, Status.TIME_LIMIT):
+            return None
+        x = self.workspace.read(glp.glp_get_col_prim, len(scaled.cost)) * scaled.column_scale
+        x = np.minimum(np.maximum(x, problem.lower), problem.upper) + 0.0
+        holds = violation(problem, x) <= FEASIBLE
+        if status is Status.TIME_LIMIT:
+            return Result(status, x if holds else None)
+        return Result(Status.OPTIMAL, x) if holds else None
+
+    def _load_near_an_earlier_basis(self, problem: Problem, scaled: Scaled) -> None:
+        """A sweep repeats a round of problems, each closest to its like in the last round."""
+        cost = scaled.cost / scaled.column_scale
+        visit = _Visit(hash(frozenset(problem.row_keys)), cost / (np.linalg.norm(cost) or 1.0))
+        nearest = max(reversed(self._visits), key=visit.likeness, default=None)
+        if nearest is not None and visit.likeness(nearest) < 0.98:
+            nearest = None
+        if self._visits and nearest is not self._visits[-1]:
+            self._visits[-1].basis = self.workspace.basis()
+        self.workspace.load(problem.row_keys, scaled)
+        if nearest is not None:
+            if nearest.basis is not None:
+                self.workspace.restore(nearest.basis)
+            self._visits = deque((v for v in self._visits if v is not nearest), self._visits.maxlen)
+        self._visits.append(visit)
+
+    def _parameters(self) -> glp.glp_smcp:
+        parameters = glp.glp_smcp()
+        glp.glp_init_smcp(parameters)
+        parameters.msg_lev = self._options.message_level
+        parameters.it_lim = _ITERATIONS_AT_A_TIME
+        return parameters
+
+    def _run(self, scaled: Scaled, method: int, tolerance: float) -> Status | None:
+        """Run from the present basis. None means that GLPK failed, stalled or cycled."""
+        handle = self.workspace.handle
+        parameters = self._parameters()
+        for name, value in self._options.simplex.items():
+            setattr(parameters, name, value)
+        parameters.meth = method
+        parameters.tol_bnd = tolerance
+        smallest = abs(scaled.cost[scaled.cost != 0]).min(initial=1.0)
+        parameters.tol_dj = min(1e-7, max(1e-4 * smallest, 1e-4 * tolerance))
+        size = len(scaled.cost) + len(scaled.row_lower)
+        glp.glp_set_it_cnt(handle, 0)
+        while (done := glp.glp_get_it_cnt(handle)) < 1000 + 30 * size:
+            patience = 1 + (size + len(scaled.values)) / 1000
+            parameters.tm_lim = milliseconds(min(self._clock.remaining, patience))
+            with self._clock.solving():
+                code = glp.glp_simplex(handle, parameters)
+            if code == 0:
+                status = _VERDICTS.get(glp.glp_get_status(handle))
+                if status is not None or parameters.meth == glp.GLP_PRIMAL:
+                    return status
+                # The dual method can stop without telling infeasible from unbounded.
+                parameters.meth = glp.GLP_PRIMAL
+            elif code not in (glp.GLP_EITLIM, glp.GLP_ETMLIM):
+                return None
+            elif self._clock.remaining < 0.002:
+                return Status.TIME_LIMIT
+            elif glp.glp_get_it_cnt(handle) == done:
+                return None
+        return None
+
+    def _run_exactly(self) -> Status | None:
+        handle = self.workspace.handle
+        parameters = self._parameters()
+        parameters.tm_lim = milliseconds(min(self._clock.remaining, 5.0))
+        with self._clock.solving():
+            code = glp.glp_exact(handle, parameters)
+            if code in (glp.GLP_EBADB, glp.GLP_ESING):
+                glp.glp_std_basis(handle)
+                code = glp.glp_exact(handle, parameters)
+        return _VERDICTS.get(glp.glp_get_status(handle)) if code == 0 else None
+
+
+def milliseconds(seconds: float) -> int:
+    """A time limit as GLPK takes it; the largest C int means none."""
+    return int(min(1000 * seconds + 1, 2**31 - 1))
+
+
+def _starts_dual_feasible(scaled: Scaled) -> bool:
+    return bool(scaled.cost.min(initial=0.0) >= 0 and scaled.lower.min(initial=0.0) > -np.inf)
+
+
+def _is_ill_scaled(scaled: Scaled) -> bool:
+    sizes = abs(scaled.values)
+    return bool(sizes.max(initial=1.0) > 1e6 * sizes.min(initial=1.0))
+
+
+def _verdict(status: Status, scaled: Scaled) -> Result:
+    if scaled.lost_entries or (status is Status.UNBOUNDED and scaled.lost_bounds):
+        raise SolverError(TOO_WIDE)
+    return Result(status)

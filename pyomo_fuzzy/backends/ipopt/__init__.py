@@ -1,0 +1,1 @@
+"""Ipopt in this process, through cyipopt."""

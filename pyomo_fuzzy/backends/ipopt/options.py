@@ -1,0 +1,81 @@
+"""Ipopt's options, checked against the list that the installed Ipopt gives of itself."""
+
+from __future__ import annotations
+
+import functools
+import math
+import re
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from pyomo_fuzzy.errors import ModelError
+
+USUAL = ("tol", "max_iter", "acceptable_tol", "mu_strategy", "linear_solver", "print_level")
+
+#: No banner, no log, and no ipopt.opt picked up from the working directory.
+QUIET = {"sb": "yes", "print_level": 0, "option_file_name": ""}
+
+#: An entry in Ipopt's documentation of itself: the option's name, and later its type.
+_ENTRY = re.compile(r"\\anchor OPT_(\w+).*?this (real|integer|string) option", re.DOTALL)
+
+
+def import_cyipopt() -> Any:
+    try:
+        import cyipopt
+    except ImportError as error:
+        raise ModelError(
+            "Nonlinear models need Ipopt, and cyipopt cannot be imported. Install it with "
+            "`pip install --pre cyipopt-wheels` or `conda install -c conda-forge cyipopt`, "
+            "or pass another nlp_solver."
+        ) from error
+    return cyipopt
+
+
+@functools.cache
+def catalogue() -> dict[str, str]:
+    """Whether each option is "real", "integer" or "string"; Ipopt takes no other type for it."""
+    try:
+        cyipopt = import_cyipopt()
+    except ModelError:
+        return {}
+    flat = SimpleNamespace(objective=lambda x: 0.0, gradient=lambda x: np.zeros(1))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "options.txt")
+        probe = cyipopt.Problem(n=1, m=0, problem_obj=flat, lb=[0.0], ub=[1.0])
+        listing = {
+            "output_file": str(path),
+            "print_options_documentation": "yes",
+            "print_options_mode": "doxygen",
+            "print_advanced_options": "yes",
+        }
+        for name, value in {**QUIET, **listing, "file_print_level": 5, "max_iter": 0}.items():
+            probe.add_option(name, value)
+        probe.solve(np.array([0.5]))
+        probe.close()
+        return {"sb": "string", **dict(_ENTRY.findall(path.read_text()))}
+
+
+def read_options(given: Mapping[str, Any]) -> dict[str, str | float | int]:
+    """The options in their proper types; a command line gives them all as text."""
+    options: dict[str, str | float | int] = {}
+    for name, value in given.items():
+        kind = catalogue().get(name)
+        if kind is None:
+            raise ModelError(f"Ipopt has no option {name!r}. Usual ones: {', '.join(USUAL)}.")
+        if kind == "string":
+            options[name] = ("yes" if value else "no") if isinstance(value, bool) else str(value)
+            continue
+        try:
+            number = float(value)
+        except (TypeError, ValueError):
+            number = math.nan
+        is_whole = abs(number) < 2**31 and number.is_integer()
+        if math.isnan(number) or (kind == "integer" and not is_whole):
+            raise ModelError(f"The Ipopt option {name!r} takes {kind} numbers, not {value!r}.")
+        options[name] = int(number) if kind == "integer" else number
+    return options

@@ -1,0 +1,167 @@
+"""A linear problem in units that suit a solver's absolute tolerances.
+
+Every factor is a power of two, so scaling adds no rounding error.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyomo_fuzzy.backends.checks import dense, entry_rows, largest_by
+from pyomo_fuzzy.backends.problem import Problem
+from pyomo_fuzzy.errors import SolverError
+
+#: An entry this far below its row's largest, or a bound this large, would break the arithmetic.
+_NEGLIGIBLE = 1e-30
+_ENDLESS = 1e20
+
+TOO_WIDE = (
+    "The model's coefficients and bounds span too many orders of magnitude for a reliable "
+    "answer. Change the units of its variables, or remove the extreme numbers."
+)
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """Minimise `cost @ y`, where `x = column_scale * y`. Entries are in row order."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    cost: np.ndarray
+    column_scale: np.ndarray
+    cost_scale: float
+    offset: float
+    #: Whether an extreme entry was left out that might decide what is feasible.
+    lost_entries: bool
+    #: Whether an extreme bound was taken as infinite.
+    lost_bounds: bool
+
+    def objective_value(self, scaled_value: float) -> float:
+        return scaled_value / self.cost_scale + self.offset
+
+
+def scale(problem: Problem, scale_columns: bool = True) -> Scaled:
+    """Scale a tidy linear problem. Integer columns keep their units."""
+    with np.errstate(over="ignore", under="ignore"):
+        return _scale(problem, scale_columns)
+
+
+def _scale(problem: Problem, scale_columns: bool) -> Scaled:
+    matrix = problem.matrix
+    row_count, column_count = matrix.shape
+    rows, columns, values = entry_rows(matrix), matrix.indices, matrix.data
+    largest = largest_by(rows, abs(values), row_count)
+    relative = abs(values) / largest[rows]
+    lost_entries = False
+    if relative.min(initial=1.0) < _NEGLIGIBLE:
+        kept = relative >= _NEGLIGIBLE
+        reach = np.maximum(abs(problem.lower), abs(problem.upper))
+        lost_entries = bool(reach[columns[~kept]].max() > 1e15)
+        rows, columns, values, relative = rows[kept], columns[kept], values[kept], relative[kept]
+
+    is_open = problem.lower < problem.upper
+    movable = ~(problem.integer & is_open) & scale_columns
+    row_power, column_power = _balance(problem, rows, columns, values, relative, movable)
+    if scale_columns and (movable | ~is_open).all():
+        lift = _lift_for_small_bounds(problem, row_power, column_power)
+        row_power, column_power = row_power + lift, column_power - lift
+
+    loose = [
+        np.ldexp(-problem.row_lower, row_power),
+        np.ldexp(problem.row_upper, row_power),
+        np.ldexp(-problem.lower, -column_power),
+        np.ldexp(problem.upper, -column_power),
+    ]
+    sides = np.concatenate(loose)
+    if sides.min(initial=0.0) <= -_ENDLESS:
+        raise SolverError(TOO_WIDE)
+    given = np.concatenate([problem.row_lower, problem.row_upper, problem.lower, problem.upper])
+    lost_bounds = bool(np.any((sides >= _ENDLESS) & np.isfinite(given)))
+    if lost_bounds:
+        loose = [np.where(side >= _ENDLESS, math.inf, side) for side in loose]
+
+    cost = dense(problem.objective, column_count)
+    offset = problem.objective.constant + float(cost[~is_open] @ problem.lower[~is_open])
+    cost = np.ldexp(cost * is_open, column_power)
+    cost_scale = _cost_scale(cost, problem.integer)
+    return Scaled(
+        rows=rows,
+        columns=columns,
+        values=np.ldexp(values, row_power[rows] + column_power[columns]),
+        row_lower=-loose[0],
+        row_upper=loose[1],
+        lower=-loose[2],
+        upper=loose[3],
+        integer=problem.integer & is_open,
+        cost=cost * cost_scale,
+        column_scale=np.ldexp(1.0, column_power),
+        cost_scale=cost_scale,
+        offset=offset,
+        lost_entries=lost_entries,
+        lost_bounds=lost_bounds,
+    )
+
+
+def _balance(
+    problem: Problem,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    values: np.ndarray,
+    relative: np.ndarray,
+    movable: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Powers of two that bring the geometric mean of each row and column near one."""
+    row_count, column_count = problem.matrix.shape
+    logs = np.log2(abs(values))
+    # What is probably the residue of a cancellation should have next to no say.
+    say = np.where(relative < 1e-14, 1e-3, 1.0)
+    row_say = np.maximum(np.bincount(rows, say, row_count), 1e-3)
+    row_power = -np.bincount(rows, say * logs, row_count) / row_say
+    column_power = np.zeros(column_count)
+    if movable.any() and relative.min(initial=1.0) < 2**-8:
+        column_say = np.maximum(np.bincount(columns, say, column_count), 1e-3)
+        # A larger unit than this would shrink a column's range to within the tolerance.
+        width = problem.upper - problem.lower
+        most = np.log2(np.where(width > 0, np.maximum(width, 1e-9), 1.0)) + 4
+        for _ in range(4):
+            total = np.bincount(columns, say * (logs + row_power[rows]), column_count)
+            column_power = np.minimum(-total / column_say, most) * movable
+            total = np.bincount(rows, say * (logs + column_power[columns]), row_count)
+            row_power = -total / row_say
+    return np.rint(row_power).astype(np.intc), np.rint(column_power).astype(np.intc)
+
+
+def _lift_for_small_bounds(
+    problem: Problem, row_power: np.ndarray, column_power: np.ndarray
+) -> int:
+    """The power of two that lifts a typical bound clear of the feasibility tolerance."""
+    sides = np.ldexp([problem.row_lower, problem.row_upper], row_power).ravel()
+    bounds = np.ldexp([problem.lower, problem.upper], -column_power).ravel()
+    typical = 1.0
+    for group in (abs(sides), abs(bounds)):
+        sizes = np.sort(group[(group > 1e-14) & (group < math.inf)])
+        if len(sizes):
+            typical = min(typical, sizes[len(sizes) // 2])
+    return 0 if typical > 2**-8 else min(30, -math.frexp(typical)[1])
+
+
+def _cost_scale(cost: np.ndarray, integer: np.ndarray) -> float:
+    """The factor that brings the largest cost to some hundreds."""
+    largest = abs(cost).max(initial=0.0)
+    if not largest:
+        return 1.0
+    if not 1e-305 < largest < math.inf:
+        raise SolverError(TOO_WIDE)
+    # Whole costs on integer columns let a search round its bounds, so they stay whole.
+    if 512 <= largest < 1e9 and integer[cost != 0].all():
+        return 1.0
+    return math.ldexp(1.0, 9 - math.frexp(largest)[1])

@@ -1,0 +1,27 @@
+"""Where a nonlinear solver starts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pyomo_fuzzy.backends.problem import Problem
+
+_GOLDEN = 0.6180339887498949
+
+
+def inner_point(problem: Problem, given: np.ndarray | None, variant: int = 0) -> np.ndarray:
+    """A point strictly inside the bounds: next to `given`, or else of moderate size.
+
+    Each column moves by a different amount. From a symmetric or stationary
+    point, a solver could otherwise stop at a maximum or a saddle.
+    """
+    lower, upper = problem.lower, problem.upper
+    uneven = ((np.arange(len(lower)) + 1) * (variant + 1) * _GOLDEN) % 1
+    room = np.minimum(upper - lower, 2.0)
+    step = room * (0.3 + 0.2 * uneven)
+    point = np.clip(step * (-1 if variant % 2 else 1), lower + step, upper - step)
+    if given is None:
+        return point
+    step = 1e-2 * step
+    near = np.clip(given + step, lower + step, upper - step)
+    return np.where(np.isfinite(given), near, point)
