@@ -97,6 +97,19 @@ def test_relatives_take_few_pivots(build, monkeypatch):
     assert pivots[-1] == 0
 
 
+@pytest.mark.parametrize("integers", [False, True])
+def test_strangers_under_the_same_keys_agree_with_a_cold_solve(integers, random_problem, solve):
+    # Each leaves a basis that is singular for the next, which GLPK may answer by aborting.
+    rng, backend = np.random.default_rng(7), GlpkBackend()
+    for _ in range(200):
+        problem = random_problem(rng, integers)
+        warm, cold = backend.solve(problem, inf), solve(problem)
+        assert warm.status is cold.status
+        if cold.x is not None:
+            value = problem.objective.evaluate
+            assert value(warm.x) == pytest.approx(value(cold.x), abs=1e-9)
+
+
 def test_repeated_keys_are_separate_rows(build, solve):
     assert solve(build([-1, -1], np.eye(2), high=[1, 2], keys=["a", "a"])).x.tolist() == [1, 2]
 

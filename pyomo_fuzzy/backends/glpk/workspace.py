@@ -17,6 +17,8 @@ from typing import Any
 
 import numpy as np
 import swiglpk as glp
+from scipy import sparse
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from pyomo_fuzzy.backends.scaling import Scaled
 
@@ -75,14 +77,15 @@ class Workspace:
         if given != self._given_keys or len(self._slots) > len(given):
             self._place_rows(given)
         self._send_columns(problem)
-        self._send_entries(problem)
+        if self._send_entries(problem):
+            self._mend_basis()
         bounds = np.repeat([[-math.inf], [math.inf]], len(self._slots), axis=1)
         bounds[:, self._live] = problem.row_lower, problem.row_upper
         self._send_bounds(glp.glp_set_row_bnds, self._row_bounds, bounds)
         self._row_bounds = bounds
 
     def read(self, getter: Callable[[Any, int], float], count: int) -> np.ndarray:
-        """One number for each of the first `count` columns."""
+        """One number for each of the first `count` columns or slots."""
         return np.fromiter(map(getter, repeat(self.handle), range(1, count + 1)), float, count)
 
     def basis(self) -> Basis:
@@ -91,15 +94,37 @@ class Workspace:
         return dict(zip(self._slots, statuses, strict=True)), list(columns)
 
     def restore(self, basis: Basis) -> None:
-        """Go back to an earlier basis, unless it rests on a row that has gone."""
         rows, columns = basis
-        if any(status != glp.GLP_BS and key not in self._slots for key, status in rows.items()):
-            return
         for key, slot in self._slots.items():
             glp.glp_set_row_stat(self.handle, slot + 1, rows.get(key, glp.GLP_BS))
         later = [glp.GLP_NL] * (len(self._cost) - len(columns))
         for j, status in enumerate(columns + later, 1):
             glp.glp_set_col_stat(self.handle, j, status)
+        self._mend_basis()
+
+    def _mend_basis(self) -> None:
+        """Pair each tight row with a basic column in it, and let go of whatever is left over.
+
+        GLPK reports a basis that is singular by its values, but can abort on one
+        that is singular by its pattern.
+        """
+        tight = self.read(glp.glp_get_row_stat, len(self._slots)) != glp.GLP_BS
+        basic = self.read(glp.glp_get_col_stat, len(self._cost)) == glp.GLP_BS
+        rows, columns, _ = self._entries
+        inside = tight[rows] & basic[columns]
+        if inside.any():
+            starts = np.searchsorted(rows[inside], np.arange(len(tight) + 1)).astype(np.intc)
+            pattern = sparse.csr_array(
+                (np.ones(starts[-1]), columns[inside].astype(np.intc), starts),
+                shape=(len(tight), len(basic)),
+            )
+            partners = maximum_bipartite_matching(pattern, perm_type="column")
+            tight &= partners < 0
+            basic[partners[partners >= 0]] = False
+        for slot in np.flatnonzero(tight).tolist():
+            glp.glp_set_row_stat(self.handle, slot + 1, glp.GLP_BS)
+        for j in np.flatnonzero(basic).tolist():
+            glp.glp_set_col_stat(self.handle, j + 1, glp.GLP_NL)
 
     def _place_rows(self, given: list[Hashable]) -> None:
         keys = given
@@ -157,26 +182,30 @@ class Workspace:
         for call in calls:
             setter(self.handle, *call)
 
-    def _send_entries(self, problem: Scaled) -> None:
-        """Entries are remembered in slot order, which makes comparing them a few array steps."""
+    def _send_entries(self, problem: Scaled) -> bool:
+        """Send the rows that differ, and say whether an old row changed its pattern."""
         count = len(self._slots)
         old = self._entries
-        new = (self._live[problem.rows], problem.columns, problem.values)
+        rows, columns, values = self._live[problem.rows], problem.columns, problem.values
         if count > len(self._live):
             lingering = np.ones(count, bool)
             lingering[self._live] = False
             kept = lingering[old[0]]
-            new = tuple(np.concatenate([a, b[kept]]) for a, b in zip(new, old, strict=True))  # type: ignore[assignment]
-        rows, columns, values = new
+            rows = np.append(rows, old[0][kept])
+            columns = np.append(columns, old[1][kept])
+            values = np.append(values, old[2][kept])
+        # In slot order, old and new entries can be compared side by side.
         if np.any(rows[1:] < rows[:-1]):
             order = np.argsort(rows, kind="stable")
             rows, columns, values = rows[order], columns[order], values[order]
 
         lengths = np.bincount(rows, minlength=count)
-        changed = lengths != np.bincount(old[0], minlength=count)
+        old_lengths = np.bincount(old[0], minlength=count)
+        changed = lengths != old_lengths
         here, there = ~changed[rows], ~changed[old[0]]
-        differs = (columns[here] != old[1][there]) | (values[here] != old[2][there])
-        changed[rows[here][differs]] = True
+        changed[rows[here][columns[here] != old[1][there]]] = True
+        is_reshaped = bool(old_lengths[changed].any())
+        changed[rows[here][values[here] != old[2][there]]] = True
         # One row sent alone costs about as much as three hundred entries sent in bulk.
         if 300 * np.count_nonzero(changed) > len(values):
             arrays = _array(rows + 1, True), _array(columns + 1, True), _array(values, False)
@@ -187,3 +216,4 @@ class Workspace:
                 row = _array(columns[span] + 1, True), _array(values[span], False)
                 glp.glp_set_mat_row(self.handle, slot + 1, int(lengths[slot]), *row)
         self._entries = (rows, columns.copy(), values)
+        return is_reshaped
