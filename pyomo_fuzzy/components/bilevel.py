@@ -1,0 +1,230 @@
+"""Decision makers who each control some variables, and negotiate a compromise.
+
+m.game = BilevelFGP(alpha=0.5, levels=[
+    Level("leader", expr=profit, sense=maximize, controls=[Control(m.x, bounds=(0, 15))]),
+    Level("follower", expr=cost, sense=minimize, controls=[m.y]),
+])
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, ClassVar, NamedTuple
+
+from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.core import ModelComponentFactory, Var, minimize
+from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
+from pyomo.core.base.var import VarData
+
+from pyomo_fuzzy.components.arguments import (
+    argument,
+    finite,
+    is_sequence,
+    non_negative,
+    numeric_expression,
+)
+from pyomo_fuzzy.components.base import FuzzyBlock, ScalarFuzzyBlock, blamed_on
+from pyomo_fuzzy.components.declaration import Declaration
+from pyomo_fuzzy.components.flanks import Flank, flanks_of
+from pyomo_fuzzy.components.guard import add_guard, refuse_unexpanded
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.numbers.number import check_level
+
+
+@dataclass(frozen=True, eq=False)
+class Control:
+    """A variable that a level controls, with the bounds that the level would accept.
+
+    Give `bounds=(low, high)`, or `below=` and `above=` around the value that the
+    level would choose alone. None leaves a side open. An indexed variable
+    stands for all of its members.
+    """
+
+    var: Any
+    bounds: tuple[Any, Any] | None = None
+    _: KW_ONLY
+    below: Any = None
+    above: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """One decision maker. `target` and `limit` are found from the model unless given."""
+
+    name: str
+    expr: Any
+    sense: Any = minimize
+    controls: Any = ()
+    _: KW_ONLY
+    target: Any = None
+    limit: Any = None
+    weight: Any = 1
+
+
+class Preference(NamedTuple):
+    """Bounds on a variable, or on its distance from the level's own choice if `relative`."""
+
+    lower: float = -math.inf
+    upper: float = math.inf
+    relative: bool = False
+
+
+class ResolvedLevel(NamedTuple):
+    name: str
+    expr: Any
+    flanks: tuple[Flank, ...]
+    weight: float
+    controls: list[tuple[VarData, Preference]]
+
+
+class ResolvedBilevel(NamedTuple):
+    levels: list[ResolvedLevel]
+    alpha: float | None
+    norm: float
+
+
+class BilevelFGPData(Declaration):
+    """One multilevel program. Its arguments are attributes, and may be reassigned."""
+
+    _defaults: ClassVar[dict[str, Any]] = {"levels": None, "alpha": None, "norm": 2}
+
+    def _declare(self, arguments: dict[str, Any]) -> None:
+        if "rule" in arguments:
+            if "levels" in arguments:
+                raise ModelError("give either levels= or rule=")
+            arguments = {**arguments, "levels": arguments["rule"]}
+        self._given = {key: argument(self, arguments, key, d) for key, d in self._defaults.items()}
+        self._check()
+        add_guard(self, refuse_unexpanded)
+
+    def _check(self) -> None:
+        given = self.levels
+        if not is_sequence(given) or len(given) < 2 or not all(type(v) is Level for v in given):
+            raise ModelError("levels must be a list of two or more Level objects, leader first")
+        self._given["levels"] = tuple(
+            replace(level, controls=_controls(level.controls)) for level in given
+        )
+        super()._check()
+
+    def _resolve(self) -> ResolvedBilevel:
+        levels: list[ResolvedLevel] = []
+        owners = ComponentMap()
+        for level in self.levels:
+            if not isinstance(level.name, str) or level.name in [other.name for other in levels]:
+                raise ModelError(f"each level needs a name of its own, as text: {level.name!r}")
+            for control in level.controls:
+                if control.var in owners:
+                    raise ModelError(
+                        f"{control.var.name} is controlled by both {owners[control.var]} and "
+                        f"{level.name}; give each variable to one level, once"
+                    )
+                owners[control.var] = level.name
+            with blamed_on(f"level {level.name}"):
+                levels.append(_resolve_level(level))
+        alpha = None if self.alpha is None else check_level(finite(self.alpha, "alpha"))
+        return ResolvedBilevel(levels, alpha, check_norm(self.norm))
+
+    def prefer(self, var: Any, bounds: Any = None, *, below: Any = None, above: Any = None) -> None:
+        """Replace a controlled variable's preference bounds; with none given, lift them."""
+        with blamed_on(self):
+            chosen = ComponentSet(_members(var))
+            controlled = ComponentSet(c.var for level in self.levels for c in level.controls)
+            for stray in chosen - controlled:
+                raise ModelError(f"no level controls {stray.name}")
+
+        def revised(control: Control) -> Control:
+            if control.var not in chosen:
+                return control
+            return Control(control.var, bounds, below=below, above=above)
+
+        self.update(
+            levels=[replace(one, controls=list(map(revised, one.controls))) for one in self.levels]
+        )
+
+
+@ModelComponentFactory.register("A multilevel program, solved by fuzzy goal programming.")
+class BilevelFGP(FuzzyBlock):
+    """A negotiated compromise between two or more levels; not a Stackelberg equilibrium.
+
+    Parameters
+    ----------
+    levels, rule:
+        A list of `Level`, leader first, or a rule that returns one.
+    alpha:
+        The level at which fuzzy parameters are read.
+    norm:
+        1, 2 or infinity: the distance from the ideal that chooses among the three models.
+    """
+
+    _ComponentDataClass = BilevelFGPData
+    _keywords = ("rule", *BilevelFGPData._defaults)
+
+
+class ScalarBilevelFGP(ScalarFuzzyBlock, BilevelFGPData, BilevelFGP):
+    pass
+
+
+def check_norm(norm: Any) -> float:
+    if (
+        isinstance(norm, bool)
+        or is_sequence(norm)
+        or norm not in (1, 2, math.inf, "inf", "infinity")
+    ):
+        raise ModelError(f"norm must be 1, 2 or infinity, not {norm!r}")
+    return float(norm)
+
+
+def _members(var: Any) -> list[VarData]:
+    if isinstance(var, VarData):
+        return [var]
+    if isinstance(var, Var):
+        return list(var.values())
+    if isinstance(var, IndexedComponent_slice | list | tuple):
+        return [member for item in var for member in _members(item)]
+    raise ModelError(f"a control must be a variable or a Control, not {var}")
+
+
+def _controls(given: Any) -> tuple[Control, ...]:
+    """One `Control` for each scalar variable."""
+    if isinstance(given, Control | Var | VarData) or not isinstance(given, Iterable):
+        given = [given]
+    controls = [item if isinstance(item, Control) else Control(item) for item in given]
+    return tuple(replace(c, var=member) for c in controls for member in _members(c.var))
+
+
+def _resolve_level(level: Level) -> ResolvedLevel:
+    controls = []
+    for control in level.controls:
+        with blamed_on(f"control {control.var.name}"):
+            controls.append((control.var, _preference(control)))
+    return ResolvedLevel(
+        level.name,
+        numeric_expression(level.expr),
+        flanks_of(level.sense, level.target, level.limit),
+        non_negative(level.weight, "weight"),
+        controls,
+    )
+
+
+def _preference(control: Control) -> Preference:
+    if control.below is not None or control.above is not None:
+        if control.bounds is not None:
+            raise ModelError("give either bounds=, or below= and above=")
+        below = math.inf if control.below is None else non_negative(control.below, "below")
+        above = math.inf if control.above is None else non_negative(control.above, "above")
+        return Preference(-below, above, relative=True)
+    if control.bounds is None:
+        return Preference()
+    if not is_sequence(control.bounds) or len(control.bounds) != 2:
+        raise ModelError(f"bounds must be a pair (low, high), not {control.bounds!r}")
+    low, high = (
+        open_end
+        if bound is None or (isinstance(bound, float) and bound == open_end)
+        else finite(bound, "a bound")
+        for bound, open_end in zip(control.bounds, (-math.inf, math.inf), strict=True)
+    )
+    if low > high:
+        raise ModelError(f"the preference bounds ({low:g}, {high:g}) are out of order")
+    return Preference(low, high)

@@ -1,0 +1,55 @@
+"""Options of `solve`, stored on the model.
+
+m.decision = FuzzyDecision(method="minsum", alpha=0.5)
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pyomo.core import ModelComponentFactory
+from pyomo.core.base.indexed_component import IndexedComponent
+
+from pyomo_fuzzy.components.arguments import argument
+from pyomo_fuzzy.components.base import FuzzyBlock, ScalarFuzzyBlock
+from pyomo_fuzzy.components.declaration import Declaration
+
+OPTION_NAMES = (
+    "method", "weights", "limits", "alpha", "reading", "objective_reading", "beta", "pareto",
+    "solver", "nlp_solver", "time_limit", "tee", "solver_options",
+)  # fmt: skip
+
+# The others' own values can be callables or dicts, so those cannot mean rules or entries.
+_TAKE_RULES = {"limits", "alpha", "beta", "pareto", "time_limit", "tee"}
+
+
+class FuzzyDecisionData(Declaration):
+    """One set of options. They are attributes, and may be reassigned between solves."""
+
+    def _declare(self, arguments: dict[str, Any]) -> None:
+        self._given = {key: self._option(arguments, key) for key in OPTION_NAMES}
+
+    def _option(self, arguments: dict[str, Any], key: str) -> Any:
+        given = arguments.get(key)
+        by_member = isinstance(given, dict) and self.index() in given
+        is_rule = key in ("method", "weights") and type(given).__name__ == "function"
+        if key in _TAKE_RULES or by_member or is_rule:
+            return argument(self, arguments, key)
+        if isinstance(given, IndexedComponent) and key != "weights":
+            return argument(self, arguments, key)
+        return given
+
+    def _resolve(self) -> dict[str, Any]:
+        return {key: given for key, given in self._given.items() if given is not None}
+
+
+@ModelComponentFactory.register("Options of pyomo_fuzzy.solve, stored on the model.")
+class FuzzyDecision(FuzzyBlock):
+    """Takes any option of `solve`. A call's own options override it; one may be active."""
+
+    _ComponentDataClass = FuzzyDecisionData
+    _keywords = OPTION_NAMES
+
+
+class ScalarFuzzyDecision(ScalarFuzzyBlock, FuzzyDecisionData, FuzzyDecision):
+    pass

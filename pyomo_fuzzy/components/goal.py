@@ -1,0 +1,111 @@
+"""A goal that may be met in part.
+
+m.profit = FuzzyGoal(expr=revenue - cost, target=900, limit=700)
+m.waste = FuzzyGoal(expr=waste, sense=minimize)  # its range is found from the model
+"""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar, NamedTuple
+
+from pyomo.core import ModelComponentFactory
+from pyomo.core.base.var import VarData
+
+from pyomo_fuzzy.components.arguments import finite, non_negative, numeric_expression
+from pyomo_fuzzy.components.base import FuzzyBlock, ScalarFuzzyBlock
+from pyomo_fuzzy.components.declaration import Declaration
+from pyomo_fuzzy.components.flanks import Flank, flanks_of
+from pyomo_fuzzy.errors import ModelError
+
+_RANGE_ARGUMENTS = {"expr", "sense", "target", "limit", "tolerance", "points"}
+
+
+class ResolvedGoal(NamedTuple):
+    expr: Any
+    flanks: tuple[Flank, ...]
+    weight: float
+    priority: float
+    when: VarData | None
+    #: The expression as it was before `fuzzy.taylor` replaced it.
+    exact: Any
+
+
+class FuzzyGoalData(Declaration):
+    """One goal. Its arguments are attributes, and may be reassigned between solves."""
+
+    _defaults: ClassVar[dict[str, Any]] = {
+        "sense": None,
+        "target": None,
+        "limit": None,
+        "tolerance": None,
+        "weight": 1,
+        "priority": 1,
+        "points": None,
+        "when": None,
+    }
+    # Both are set by fuzzy.taylor.
+    _kept_flanks: tuple[Flank, ...] | None = None
+    _exact: tuple[Any, ...] = ()
+
+    def _resolve(self) -> ResolvedGoal:
+        flanks = flanks_of(self.sense, self.target, self.limit, self.tolerance, self.points)
+        return ResolvedGoal(
+            numeric_expression(self.expr),
+            self._kept_flanks or flanks,
+            non_negative(self.weight, "weight"),
+            finite(self.priority, "priority"),
+            _switch(self.when),
+            self._exact[0] if self._exact else None,
+        )
+
+    def update(self, **arguments: Any) -> None:
+        super().update(**arguments)
+        if _RANGE_ARGUMENTS & set(arguments):
+            self._kept_flanks = None
+        if "expr" in arguments:
+            self._exact = ()
+
+
+@ModelComponentFactory.register("A goal that may be met in part.")
+class FuzzyGoal(FuzzyBlock):
+    """A goal whose membership runs from 0 at its limit to 1 at its target.
+
+    Parameters
+    ----------
+    expr, rule:
+        The expression, or a rule that returns it.
+    sense:
+        `maximize` or `minimize`. It follows from `target` and `limit` when both are given.
+    target:
+        The value that satisfies fully; by default the best that the model allows.
+        `"quotient"` asks for a ratio's best numerator over its best denominator.
+    limit, tolerance:
+        The worst value allowed, or its distance from the target; by default found
+        from the model. A pair means "about `target`".
+    weight, priority:
+        Read by the method. Priority 1 comes first.
+    points:
+        `[(value, membership), ...]` by increasing value, in place of a range.
+    when:
+        A binary variable. While it is 0 the limit is lifted and the membership is 0.
+    """
+
+    _ComponentDataClass = FuzzyGoalData
+    _keywords = ("expr", "rule", *FuzzyGoalData._defaults)
+
+
+class ScalarFuzzyGoal(ScalarFuzzyBlock, FuzzyGoalData, FuzzyGoal):
+    pass
+
+
+def _switch(when: Any) -> VarData | None:
+    if hasattr(when, "get_associated_binary") and when.get_associated_binary() is not None:
+        when = when.get_associated_binary()
+    if when is None or (isinstance(when, VarData) and _is_zero_one(when)):
+        return when
+    raise ModelError(f"when must be one binary variable, not {when}")
+
+
+def _is_zero_one(var: VarData) -> bool:
+    low, high = var.bounds
+    return var.is_integer() and None not in (low, high) and low >= 0 and high <= 1

@@ -1,0 +1,116 @@
+"""A constraint that may be broken a little.
+
+m.hours = FuzzyConstraint(expr=2 * m.x + m.y <= 40, tolerance=5)
+"""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar, NamedTuple
+
+from pyomo.core import Constraint, ModelComponentFactory
+from pyomo.core.expr import (
+    EqualityExpression,
+    InequalityExpression,
+    NumericValue,
+    RangedExpression,
+)
+from pyomo.core.expr.numvalue import is_potentially_variable
+
+from pyomo_fuzzy.components.arguments import finite, is_sequence, non_negative, numeric_expression
+from pyomo_fuzzy.components.base import FuzzyBlock, ScalarFuzzyBlock, Skipped, blamed_on
+from pyomo_fuzzy.components.declaration import Declaration
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.numbers.parsing import as_fuzzy
+
+
+class ResolvedConstraint(NamedTuple):
+    lower: Any
+    body: Any
+    upper: Any
+    #: Below the lower side and above the upper: each a `FuzzyNumber` or a Pyomo expression.
+    tolerances: tuple[Any, Any]
+    weight: float
+    priority: float
+
+
+class FuzzyConstraintData(Declaration):
+    """One soft constraint. Its arguments are attributes, and may be reassigned between solves."""
+
+    _defaults: ClassVar[dict[str, Any]] = {"tolerance": None, "weight": 1, "priority": 1}
+
+    def _check(self) -> None:
+        if self.expr is Constraint.Feasible and not hasattr(self, "guard"):
+            raise Skipped
+        super()._check()
+
+    def _resolve(self) -> ResolvedConstraint:
+        lower, body, upper = _sides(self.expr)
+        if self.tolerance is None:
+            raise ModelError("give tolerance=, the amount by which it may be broken")
+        if is_sequence(self.tolerance) and len(self.tolerance) == 2:
+            if lower is None or upper is None:
+                raise ModelError("a pair of tolerances needs an equality or a ranged constraint")
+            below, above = map(_tolerance, self.tolerance)
+        else:
+            below = above = _tolerance(self.tolerance)
+        return ResolvedConstraint(
+            lower,
+            numeric_expression(body),
+            upper,
+            (below, above),
+            non_negative(self.weight, "weight"),
+            finite(self.priority, "priority"),
+        )
+
+
+@ModelComponentFactory.register("A constraint that may be broken by up to a tolerance.")
+class FuzzyConstraint(FuzzyBlock):
+    """A goal whose target is the right-hand side, and whose limit lies one tolerance beyond.
+
+    Parameters
+    ----------
+    expr, rule:
+        An inequality, an equality or `(lower, body, upper)`, or a rule that returns one.
+    tolerance:
+        A number or a fuzzy value; 0 makes the constraint hard. A two-sided
+        constraint also takes the pair `(below, above)`.
+    weight, priority:
+        As for `FuzzyGoal`.
+    """
+
+    _ComponentDataClass = FuzzyConstraintData
+    _keywords = ("expr", "rule", *FuzzyConstraintData._defaults)
+
+
+class ScalarFuzzyConstraint(ScalarFuzzyBlock, FuzzyConstraintData, FuzzyConstraint):
+    pass
+
+
+def _sides(expr: Any) -> tuple[Any, Any, Any]:
+    if isinstance(expr, InequalityExpression | RangedExpression):
+        if expr.strict is True or (isinstance(expr.strict, tuple) and any(expr.strict)):
+            raise ModelError("a strict inequality cannot be modelled; use <= or >=")
+        if isinstance(expr, InequalityExpression):
+            left, right = expr.args
+            if not is_potentially_variable(right):
+                return None, left, right
+            return (None, left - right, 0) if is_potentially_variable(left) else (left, right, None)
+    if isinstance(expr, EqualityExpression | RangedExpression):
+        expr = tuple(expr.args)
+    if isinstance(expr, tuple) and len(expr) == 2:
+        left, right = expr if not is_potentially_variable(expr[1]) else expr[::-1]
+        return (0, right - left, 0) if is_potentially_variable(right) else (right, left, right)
+    if isinstance(expr, tuple) and len(expr) == 3 and (expr[0] is not None or expr[2] is not None):
+        return expr
+    raise ModelError(f"expr must be an inequality or an equality, not {expr}")
+
+
+def _tolerance(given: Any) -> Any:
+    if isinstance(given, NumericValue):
+        if given.is_variable_type() and not given.fixed:
+            raise ModelError("tolerance depends on a variable; it must be a number or a Param")
+        return given
+    with blamed_on("tolerance"):
+        number = as_fuzzy(given)
+    non_negative(number.cut(0)[0], "tolerance")
+    return number
