@@ -1,0 +1,354 @@
+"""Walks a Pyomo model once and compiles it. What cannot be compiled is refused, never dropped."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from pyomo import core
+from pyomo.core.base.block import BlockData
+from pyomo.gdp import Disjunct, Disjunction
+
+from pyomo_fuzzy.algebra.expression import Expr, combine
+from pyomo_fuzzy.components.alpha_cut import AlphaCutObjectiveData
+from pyomo_fuzzy.components.arguments import direction
+from pyomo_fuzzy.components.base import blamed_on
+from pyomo_fuzzy.components.bilevel import BilevelFGPData
+from pyomo_fuzzy.components.decision import FuzzyDecisionData
+from pyomo_fuzzy.components.declaration import Declaration
+from pyomo_fuzzy.components.flanks import Flank
+from pyomo_fuzzy.components.goal import FuzzyGoalData
+from pyomo_fuzzy.components.relational import FuzzyRelationalConstraintData
+from pyomo_fuzzy.components.soft_constraint import FuzzyConstraintData
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.formulation.compiled import (
+    CompiledModel,
+    DeclaredConstraint,
+    DeclaredGoal,
+    FuzzyRow,
+    Hierarchy,
+    Names,
+    OrderedSet,
+    Relation,
+    Row,
+)
+from pyomo_fuzzy.formulation.translate import Translator, fixed_value
+from pyomo_fuzzy.numbers.number import FuzzyNumber
+
+_PASSIVE = {
+    core.Var, core.Param, core.Set, core.RangeSet, core.SetOf, core.Expression, core.Suffix,
+    core.BooleanVar, core.BuildAction, core.BuildCheck, core.ExternalFunction,
+}  # fmt: skip
+
+_WAYS_OUT = {
+    "LogicalConstraint": "core.logical_to_linear",
+    "Complementarity": "mpec.simple_disjunction",
+    "Arc": "network.expand_arcs",
+    "ContinuousSet": "dae.finite_difference",
+    "DerivativeVar": "dae.finite_difference",
+    "Integral": "dae.finite_difference",
+}
+
+
+class Collection:
+    """A compiled model, and the Pyomo components that it came from."""
+
+    def __init__(self, root: Any) -> None:
+        if not isinstance(root, BlockData):
+            raise ModelError(f"expected a Pyomo model, not {type(root).__name__}")
+        if not root.parent_component().is_constructed():
+            raise ModelError(f"{root.name} is abstract; solve the result of create_instance()")
+        self.model = CompiledModel()
+        self.stored_options: dict[str, Any] = {}
+        self.declarations: list[Declaration] = []
+        self.relations: list[FuzzyRelationalConstraintData] = []
+        self.objectives: list[Any] = []
+        self.fuzzy_constraints: list[Any] = []
+        self._translate = Translator()
+        self._seen: set[int] = set()
+        self._decision: str | None = None
+        self._block(root, None)
+        self._finish()
+
+    @property
+    def variables(self) -> list[Any]:
+        """The variable behind each column; a column that has none holds a label."""
+        return self._translate.variables
+
+    def load(self, x: np.ndarray) -> None:
+        for var, value in zip(self.variables, x.tolist(), strict=True):
+            if not isinstance(var, str):
+                load_value(var, value)
+
+    def _block(self, block: BlockData, when: Expr | None) -> None:
+        if isinstance(block, FuzzyRelationalConstraintData):
+            with blamed_on(block):
+                self._relation(block, when)
+        elif isinstance(block, Declaration):
+            with blamed_on(block):
+                self._declaration(block, when)
+            self._children(block, when, skip="guard")
+        else:
+            self._children(block, when)
+
+    def _children(self, block: BlockData, when: Expr | None, skip: str | None = None) -> None:
+        for component in block.component_objects(active=True, descend_into=False):
+            if component.ctype in _PASSIVE or component.local_name == skip:
+                continue
+            if component.ctype.__name__ in ("Port", "Connector") or _is_discretised(component):
+                continue
+            for member in component.values() if hasattr(component, "values") else [component]:
+                # A Reference shows the same member twice.
+                if getattr(member, "active", True) and id(member) not in self._seen:
+                    self._seen.add(id(member))
+                    self._member(component, member, when)
+
+    def _member(self, component: Any, member: Any, when: Expr | None) -> None:
+        ctype = component.ctype
+        if ctype is core.Block:
+            self._block(member, when)
+        elif ctype is Disjunct:
+            chosen = self._translate(member.binary_indicator_var)
+            if when is not None:
+                self.model.rows.append(Row(member.name, chosen - when, upper=0.0, native=True))
+            if not chosen.is_constant or chosen.constant:
+                self._block(member, chosen)
+        elif ctype in (core.Constraint, core.Objective, core.SOSConstraint, Disjunction):
+            name = member.name
+            with blamed_on(name):
+                if ctype is core.Constraint:
+                    self._constraint(name, member, when)
+                elif ctype is Disjunction:
+                    self._disjunction(name, member, when)
+                elif when is not None:
+                    raise ModelError("it lies inside a Disjunct; move it out")
+                elif ctype is core.Objective:
+                    self._objective(name, member)
+                else:
+                    self._ordered_set(name, member)
+        else:
+            way_out = _WAYS_OUT.get(ctype.__name__)
+            advice = f"apply the transformation {way_out}" if way_out else "transform it"
+            raise ModelError(
+                f"{component.name}: no backend takes a {ctype.__name__}; {advice} first"
+            )
+
+    def _constraint(self, name: str, constraint: Any, when: Expr | None) -> None:
+        uses = self._translate.fuzzy_uses
+        lower, body, upper = constraint.to_bounded_expression()
+        expr = self._translate(body)
+        low, high = self._bound(lower, -math.inf), self._bound(upper, math.inf)
+        if uses == self._translate.fuzzy_uses and all(
+            b is None or b.is_constant for b in (low, high)
+        ):
+            bottom = -math.inf if low is None else low.constant
+            top = math.inf if high is None else high.constant
+            self.model.rows.append(Row(name, expr, bottom, top, when, native=True))
+            return
+        self.fuzzy_constraints.append(constraint)
+        equality = low is not None and low == high
+        if high is not None:
+            self.model.fuzzy_rows.append(FuzzyRow(name, _minus(expr, high), equality, when))
+        if low is not None:
+            self.model.fuzzy_rows.append(FuzzyRow(name, -_minus(expr, low), equality, when))
+
+    def _bound(self, bound: Any, absent: float) -> Expr | None:
+        if bound is None:
+            return None
+        if isinstance(bound, int | float) or bound.is_parameter_type():
+            value = bound if isinstance(bound, int | float) else bound(exception=False)
+            if value == absent:
+                return None
+        return self._translate(bound)
+
+    def _disjunction(self, name: str, disjunction: Any, when: Expr | None) -> None:
+        for disjunct in disjunction.disjuncts:
+            if not disjunct.active and core.value(disjunct.indicator_var, exception=False):
+                raise ModelError(f"{disjunct.name} is deactivated, but its indicator is true")
+        indicators = [self._translate(d.binary_indicator_var) for d in disjunction.disjuncts]
+        surplus = combine((1.0, one) for one in indicators) - (1.0 if when is None else when)
+        upper = 0.0 if disjunction.xor else math.inf
+        self.model.rows.append(Row(name, surplus, 0.0, upper, native=True))
+
+    def _ordered_set(self, name: str, sos: Any) -> None:
+        members = sorted(sos.get_items(), key=lambda item: core.value(item[1]))
+        columns = [self._translate.column(var) for var, _ in members]
+        self.model.ordered_sets.append(OrderedSet(name, sos.level, columns))
+
+    def _objective(self, name: str, objective: Any) -> None:
+        self.objectives.append(objective)
+        flanks = (Flank(direction(objective.sense)),)
+        family = objective.parent_component().name
+        expr = self._translate(objective.expr)
+        self.model.goals.append(DeclaredGoal(name, family, "objective", expr, flanks))
+
+    def _relation(self, block: FuzzyRelationalConstraintData, when: Expr | None) -> None:
+        formulation = block._current_formulation()
+        name = block.name
+        binaries: list[Any] = block._binaries()
+        if block._is_stale():
+            binaries = [f"{name} binary {k}" for k in range(formulation.binaries)]
+        x, y = [
+            np.array([self._translate.column(var) for var in group], dtype=int)
+            for group in (block._variables, binaries)
+        ]
+        self.relations.append(block)
+        self.model.relations.append(Relation(name, block.system, formulation, x, y, when))
+
+    def _declaration(self, block: Declaration, when: Expr | None) -> None:
+        if when is not None:
+            raise ModelError(
+                "it lies inside a Disjunct. Move it out; a FuzzyGoal can follow the "
+                "Disjunct through when=disjunct.binary_indicator_var"
+            )
+        self.declarations.append(block)
+        given = block._resolve()
+        names = block.name, block.parent_component().name
+        translate = self._translate
+        if isinstance(block, FuzzyGoalData):
+            self.model.goals.append(
+                DeclaredGoal(
+                    *names,
+                    "goal",
+                    translate(given.expr),
+                    given.flanks,
+                    given.weight,
+                    given.priority,
+                    when=None if given.when is None else translate(given.when),
+                    exact=None if given.exact is None else translate(given.exact),
+                )
+            )
+        elif isinstance(block, AlphaCutObjectiveData):
+            self.model.goals.append(
+                DeclaredGoal(
+                    *names,
+                    "cut",
+                    translate(given.expr),
+                    (Flank(given.direction),),
+                    given.weight,
+                    given.priority,
+                    levels=given.levels,
+                    end=given.end,
+                )
+            )
+        elif isinstance(block, FuzzyConstraintData):
+            self._soft_constraint(*names, given)
+        elif isinstance(block, BilevelFGPData):
+            self._hierarchy(block.name, given)
+        elif isinstance(block, FuzzyDecisionData):
+            if self._decision is not None:
+                raise ModelError(f"{self._decision} is active too; keep one FuzzyDecision active")
+            self._decision, self.stored_options = block.name, given
+
+    def _soft_constraint(self, name: str, family: str, given: Any) -> None:
+        body = self._translate(given.body)
+        sides = []
+        for way, bound, tolerance in zip(
+            (1, -1), (given.lower, given.upper), given.tolerances, strict=True
+        ):
+            limit = self._bound(bound, -way * math.inf)
+            if limit is not None:
+                sides.append((way, limit, self._tolerance(name, tolerance)))
+        if any(j >= 0 for _, *data in sides for expr in data for j in expr.columns()):
+            raise ModelError("its tolerance, or a side of its range, depends on a variable")
+        if sides:
+            self.model.goals.append(
+                DeclaredConstraint(name, family, body, tuple(sides), given.weight, given.priority)
+            )
+
+    def _tolerance(self, name: str, tolerance: Any) -> Expr:
+        if not isinstance(tolerance, FuzzyNumber):
+            return self._translate(tolerance)
+        low, high = tolerance.cut(0)
+        if low == high:
+            return Expr(constant=low)
+        return Expr.column(self._translate.parameter(f"the tolerance of {name}", tolerance))
+
+    def _hierarchy(self, name: str, given: Any) -> None:
+        if self.model.hierarchy is not None:
+            raise ModelError(
+                f"{self.model.hierarchy.name} is active too; list all levels in one BilevelFGP"
+            )
+        controls = {}
+        levels = () if given.alpha is None else (given.alpha,)
+        for rank, level in enumerate(given.levels, start=1):
+            with blamed_on(f"level {level.name}"):
+                expr = self._translate(level.expr)
+            self.model.goals.append(
+                DeclaredGoal(
+                    level.name, name, "level", expr, level.flanks, level.weight, rank, levels=levels
+                )
+            )
+            controls[level.name] = {self._translate.column(v): p for v, p in level.controls}
+        self.model.hierarchy = Hierarchy(name, given.norm, controls)
+
+    def _finish(self) -> None:
+        model = self.model
+        for name, count in Counter(goal.name for goal in model.goals).items():
+            if count > 1:
+                raise ModelError(f"{name}: two goals have this name; rename the level")
+        describe_columns(model, self._translate)
+
+
+def load_value(var: Any, value: float) -> None:
+    if not var.fixed:
+        whole = value.is_integer() and not var.is_continuous()
+        var.set_value(int(value) if whole else value + 0.0, skip_validation=True)
+
+
+def describe_columns(model: CompiledModel, translate: Translator) -> None:
+    """Record on `model` the variables and fuzzy parameters that `translate` has met."""
+    table = np.array([_domain(var) for var in translate.variables], dtype=float).reshape(-1, 4)
+    model.lower, model.upper, model.start = (table[:, k].copy() for k in (0, 1, 3))
+    model.integer = table[:, 2] > 0
+    model.names = Names(translate.variables)
+    model.parameter_names = Names(translate.parameters)
+    model.numbers = translate.numbers
+    for j in np.flatnonzero(~((model.lower < math.inf) & (model.upper > -math.inf))):
+        raise ModelError(f"{model.names[j]}: a bound is NaN, or infinite on the wrong side")
+
+
+def _minus(expr: Expr, bound: Expr) -> Expr:
+    """`expr - bound`, without the cost of merging a long list of terms."""
+    if bound.terms:
+        return expr - bound
+    head = Expr(expr.linear, expr.constant) - bound
+    return Expr(head.linear, head.constant, expr.terms)
+
+
+def _is_discretised(component: Any) -> bool:
+    return bool(getattr(component, "get_discretization_info", dict)())
+
+
+def _domain(var: Any) -> tuple[float, float, bool, float]:
+    """A variable's bounds, whether it is integer, and its value."""
+    if isinstance(var, str):
+        return 0.0, 1.0, True, math.nan
+    try:
+        if var.fixed:
+            value = fixed_value(var)
+            return value, value, False, value
+        low, high = var.bounds
+    except ModelError as error:
+        if var.fixed:
+            raise
+        raise ModelError(
+            f"{var.name}: a bound holds a FuzzyParam, which cannot be read there; "
+            f"state the bound as a Constraint ({error})"
+        ) from None
+    except ValueError as error:
+        raise ModelError(f"{var.name}: its bounds cannot be evaluated ({error})") from None
+    integer = not var.is_continuous()
+    if integer and not var.is_integer():
+        raise ModelError(
+            f"{var.name}: its domain is neither an interval nor a run of integers; "
+            "model the choice with binaries"
+        )
+    return (
+        -math.inf if low is None else low,
+        math.inf if high is None else high,
+        integer,
+        math.nan if var.value is None else var.value,
+    )

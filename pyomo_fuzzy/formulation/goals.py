@@ -1,0 +1,219 @@
+"""Goals once their fuzzy data has been read, and the rows that give their memberships."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import Expr, combine
+from pyomo_fuzzy.algebra.structure import as_ratio, has_linear_levels, largest_coefficient
+from pyomo_fuzzy.backends.problem import Status
+from pyomo_fuzzy.components.flanks import Flank
+from pyomo_fuzzy.formulation.layer import Layer
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """One flank of a goal, turned so that more is better.
+
+    The goal's value is `flank.direction * gain + offset`. `target` and `limit`
+    are values of `gain`, so a large constant costs them no precision.
+    """
+
+    flank: Flank
+    gain: Expr
+    offset: float
+    target: float | None
+    limit: float | None
+    #: The proved sign of the denominator, if the gain is a linear ratio.
+    denominator_sign: int = 1
+
+    @staticmethod
+    def of(flank: Flank, gain: Expr) -> Side:
+        """From `flank.direction` times the goal's expression."""
+        target, limit = (
+            None if value is None else flank.direction * value - gain.constant
+            for value in (flank.target, flank.limit)
+        )
+        return Side(flank, gain.without_constant(), flank.direction * gain.constant, target, limit)
+
+    def value_of(self, gain: float) -> float:
+        return self.flank.direction * gain + self.offset + 0.0
+
+    @property
+    def has_range(self) -> bool:
+        return self.target is not None and self.limit is not None
+
+    @property
+    def span(self) -> float:
+        """From limit to target; 0 if the side is held there, or has no range."""
+        return 0.0 if self.target is None or self.limit is None else self.target - self.limit
+
+    @cached_property
+    def scale(self) -> float:
+        return self.span or largest_coefficient(self.gain)
+
+    def gain_at(self, share: float) -> float:
+        """The gain that lies `share` of the way from the limit to the target."""
+        assert self.limit is not None
+        return self.limit + share * self.span
+
+    @cached_property
+    def fraction(self) -> tuple[Expr, Expr]:
+        """The gain as a numerator and a positive denominator, which is 1 unless it is a ratio."""
+        top, bottom = as_ratio(self.gain) or (self.gain, Expr.of(1.0))
+        return top * self.denominator_sign, bottom * self.denominator_sign
+
+    @cached_property
+    def line(self) -> Expr:
+        return (self.gain - self.gain_at(0)) * (1 / self.span)
+
+    def line_at(self, x: Any) -> float:
+        return (self.gain.evaluate(x) - self.gain_at(0)) / self.span
+
+    @property
+    def curve(self) -> tuple[tuple[float, float], ...]:
+        return self.flank.curve or ((0.0, 0.0), (1.0, 1.0))
+
+    @property
+    def is_monotone(self) -> bool:
+        return all(a[1] <= b[1] for a, b in pairwise(self.curve))
+
+    def grade(self, share: float) -> float:
+        if self.flank.curve is None:
+            return min(max(share, 0.0), 1.0)
+        shares, grades = zip(*self.curve, strict=True)
+        return float(np.interp(share, shares, grades))
+
+    def share_for(self, grade: float) -> float:
+        """The least share at which a monotone curve reaches `grade`, or else its peak."""
+        if grade <= self.curve[0][1]:
+            return 0.0
+        for (start, low), (end, high) in pairwise(self.curve):
+            if grade <= high:
+                return start + (end - start) * (grade - low) / (high - low)
+        return 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    name: str
+    #: The names of the member and the component that declared it.
+    family: tuple[str, ...]
+    #: "goal", "objective", "level", "soft", or "kept" for a soft constraint held at beta.
+    kind: str
+    sides: tuple[Side, ...]
+    weight: float = 1.0
+    priority: float = 1.0
+    when: Expr | None = None
+    #: The expression that a Taylor linearisation replaced.
+    exact: Expr | None = None
+    #: A level's pessimistic gain, whose worst value is its limit.
+    pessimistic: Expr | None = None
+    #: The weakest status among the solves that its range rests on.
+    range_status: Status = Status.OPTIMAL
+
+    @cached_property
+    def slopes(self) -> tuple[Side, ...]:
+        """The sides on which the membership varies."""
+        return tuple(side for side in self.sides if side.span)
+
+    @property
+    def is_constraint(self) -> bool:
+        return self.kind in ("soft", "kept")
+
+    @property
+    def is_monotone(self) -> bool:
+        return all(side.is_monotone for side in self.sides)
+
+    @property
+    def is_directed(self) -> bool:
+        """Whether more of its one gain is always better, past the target too."""
+        return len(self.sides) == 1 and self.is_monotone and not self.is_constraint
+
+    @cached_property
+    def has_ratio(self) -> bool:
+        return any(as_ratio(side.gain) for side in self.sides)
+
+    @property
+    def has_linear_levels(self) -> bool:
+        return self.is_monotone and all(has_linear_levels(side.gain) for side in self.sides)
+
+    @property
+    def peak(self) -> float:
+        return min((side.curve[-1][1] for side in self.slopes), default=1.0)
+
+    def is_on(self, x: Any) -> bool:
+        return self.when is None or self.when.evaluate(x) > 0.5
+
+    def membership(self, x: Any) -> float:
+        if not self.is_on(x):
+            return 0.0
+        if not all(side.has_range for side in self.sides):
+            return math.nan
+        return min((side.grade(side.line_at(x)) for side in self.slopes), default=1.0)
+
+
+class Limit(NamedTuple):
+    """A hard bound, `gain >= bound`, that the user could move."""
+
+    name: str
+    #: What kind of bound it is, for messages.
+    what: str
+    side: Side
+    bound: float
+    when: Expr | None = None
+
+    def impose(self, layer: Layer) -> None:
+        scale = 1 / (
+            self.side.scale if self.side.gain.terms else largest_coefficient(self.side.gain)
+        )
+        layer.add(self.name, self.side.gain * scale, self.bound * scale, when=self.when)
+
+
+def add_membership(layer: Layer, goal: Goal) -> Expr:
+    """An expression that can rise as far as the goal's membership, and no further."""
+    if not goal.slopes:
+        return Expr.of(1.0) if goal.when is None else goal.when
+    membership = layer.column(f"{goal.name} membership", 0.0, goal.peak)
+    if goal.when is not None:
+        layer.add(goal.name, membership - goal.when, upper=0.0)
+    for side in goal.slopes:
+        if side.flank.curve is None:
+            layer.add(goal.name, side.line - membership, lower=0.0, when=goal.when)
+        else:
+            layer.add(goal.name, _along_curve(layer, goal, side) - membership, lower=0.0)
+    return membership
+
+
+def _along_curve(layer: Layer, goal: Goal, side: Side) -> Expr:
+    """The incremental formulation: a step for each segment, and a binary for each convex kink."""
+    steps: list[Expr] = []
+    rises: list[tuple[float, Expr]] = []
+    run: list[tuple[Expr, float]] = []
+    gate = None
+    for (start, low), (end, high) in pairwise(side.curve):
+        length, slope = end - start, (high - low) / (end - start)
+        if rises and slope > rises[-1][0] + 1e-10 * abs(slope):
+            gate = layer.binary(f"{goal.name} kink", picks_piece=True)
+            for earlier, full in run:
+                layer.add(goal.name, earlier - gate * full, lower=0.0)
+            run = []
+        step = layer.column(f"{goal.name} step", 0.0, length)
+        if gate is not None:
+            layer.add(goal.name, step - gate * length, upper=0.0)
+        steps.append(step)
+        rises.append((slope, step))
+        run.append((step, length))
+    surplus = side.line - combine((1.0, step) for step in steps)
+    layer.add(goal.name, surplus, lower=0.0, when=goal.when)
+    if not side.is_monotone:
+        # Otherwise the steps could stop on a lower peak that the value has already passed.
+        assert gate is not None
+        layer.add(goal.name, surplus, upper=0.0, when=(goal.when or Expr.of(1.0)) - gate)
+    return combine(rises) + side.curve[0][1]

@@ -1,0 +1,137 @@
+"""Max-min over linear ratios, exactly: at a fixed level every row is linear.
+
+This is the generalised Dinkelbach method. Each step asks one LP or MILP for the
+point that beats the current level by the widest margin; when none does, that
+proves the level optimal.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyomo_fuzzy.backends.problem import Status
+from pyomo_fuzzy.errors import SolverError
+from pyomo_fuzzy.formulation import proofs
+from pyomo_fuzzy.formulation.goals import Goal
+from pyomo_fuzzy.formulation.layer import Layer
+from pyomo_fuzzy.formulation.optimise import Outcome, minimise, weakest
+from pyomo_fuzzy.formulation.region import Region
+
+_STEP = 1e-9
+_MOST_STEPS = 300
+_STEPS_BEFORE_BISECTING = 8
+
+
+class Rung(NamedTuple):
+    """Asks of a goal that its membership be at least `slope * level + intercept`."""
+
+    goal: Goal
+    slope: float = 1.0
+    intercept: float = 0.0
+
+
+@dataclass(frozen=True)
+class Ladder:
+    rungs: Sequence[Rung]
+    #: False to use the goals' lines, which pass 1, in place of their memberships.
+    capped: bool = True
+
+    @property
+    def top(self) -> float:
+        if not self.capped:
+            return math.inf
+        return min([1.0, *((g.peak - b) / a for g, a, b in self.rungs if a)])
+
+    def level_of(self, rung: Rung, x: Any) -> float:
+        """The highest level at which the rung holds."""
+        goal, slope, intercept = rung
+        if self.capped:
+            grade = goal.membership(x)
+        else:
+            grade = min((side.line_at(x) for side in goal.slopes), default=math.inf)
+        if slope:
+            return (grade - intercept) / slope
+        return math.inf if grade >= intercept - 1e-7 else -math.inf
+
+    def level(self, x: Any) -> float:
+        return min([self.top, *(self.level_of(rung, x) for rung in self.rungs)])
+
+    def suits(self, region: Region) -> bool:
+        """Whether climbing it is both possible and needed, for want of a linear formulation."""
+        goals = [rung.goal for rung in self.rungs]
+        return (
+            not region.nonlinear
+            and any(goal.has_ratio and goal.slopes for goal in goals)
+            and all(goal.has_linear_levels for goal in goals)
+        )
+
+
+def highest_level(region: Region, ladder: Ladder, start: np.ndarray | None = None) -> Outcome:
+    """The point with the highest level of at least 0. `start` must lie in the region."""
+    best = None
+    low, high = 0.0, ladder.top
+    if start is not None and ladder.level(start) >= 0:
+        best, low = Outcome(Status.OPTIMAL, start), ladder.level(start)
+    first = start
+    for step in range(_MOST_STEPS):
+        bisecting = step >= _STEPS_BEFORE_BISECTING and step % 2 == 1 and high < math.inf
+        level = (low + high) / 2 if bisecting else min(low + _STEP * max(low, 1.0), ladder.top)
+        point = None if best is None else best.x
+        outcome = _widest_margin(region, ladder, 0.0 if best is None else level, point, first)
+        reached = -math.inf if outcome.x is None else ladder.level(outcome.x)
+        if best is None and reached < -1e-7:
+            timed_out = outcome.status is Status.TIME_LIMIT
+            return Outcome(Status.TIME_LIMIT if timed_out else Status.INFEASIBLE)
+        improved = best is None or reached > low + _STEP / 2
+        if best is None or reached >= low - _STEP:
+            best, low = outcome, max(low, reached)
+            first = outcome.x if first is None else first
+        if low > 1e12:
+            return replace(outcome, status=Status.UNBOUNDED, x=None)
+        if bisecting and reached < level and outcome.status is not Status.TIME_LIMIT:
+            high = level
+        elif not improved or low >= ladder.top - _STEP:
+            if _ran_away(region, ladder, first, best.x):
+                return replace(outcome, status=Status.UNBOUNDED, x=None, bound=low)
+            status = weakest(outcome.status) if low < ladder.top - _STEP else Status.OPTIMAL
+            return Outcome(status, best.x, solver=outcome.solver)
+    raise SolverError("The search for the highest level of membership did not settle.")
+
+
+def _widest_margin(
+    region: Region, ladder: Ladder, level: float, x: np.ndarray | None, first: np.ndarray | None
+) -> Outcome:
+    layer = Layer(region, "ladder")
+    margin = layer.column("margin", -math.inf, 1.0 if ladder.capped else 1e3 * max(level, 1.0))
+    for goal, slope, intercept in ladder.rungs:
+        needed = slope * level + intercept
+        if goal.when is not None:
+            if needed <= 0:
+                continue
+            layer.add(goal.name, goal.when, lower=1.0)
+        for side in goal.slopes:
+            if side.flank.curve is not None and needed <= side.curve[0][1]:
+                continue
+            share = needed if side.flank.curve is None else side.share_for(needed)
+            top, bottom = side.fraction
+            # A denominator that runs off to infinity must not drown the row in rounding.
+            size = 1.0 if x is None else min(bottom.evaluate(x), 100 * bottom.evaluate(first))
+            lead = (top - bottom * side.gain_at(share)) * (1 / (side.span * size))
+            layer.add(goal.name, lead - margin * slope, lower=0.0)
+    return minimise(layer.close(), "the level of membership", -margin, x)
+
+
+def _ran_away(region: Region, ladder: Ladder, first: Any, x: Any) -> bool:
+    """Whether the points have been chasing a level that is reached only at infinity."""
+    for rung in ladder.rungs:
+        for side in rung.goal.slopes:
+            bottom = side.fraction[1]
+            grown = bottom.evaluate(x) > 1e6 * bottom.evaluate(first)
+            if grown and proofs.floor(region, -bottom) == -math.inf:
+                return True
+    return False

@@ -1,0 +1,114 @@
+"""Bounds that hold on a whole region: the source of every big-M and every denominator's sign."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.convexity import is_convex
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algebra.intervals import Box
+from pyomo_fuzzy.algebra.structure import is_piecewise_linear, largest_coefficient
+from pyomo_fuzzy.backends.problem import NonlinearRow, Status
+from pyomo_fuzzy.errors import ModelError, SolverError, TimeLimitError
+from pyomo_fuzzy.formulation.region import Region
+
+
+def floor(region: Region, expr: Expr, integers: bool = False) -> float:
+    """A lower bound from the linear rows; +infinity if the region is empty."""
+    if not expr.linear:
+        affine = expr.constant
+    else:
+        scale = largest_coefficient(Expr(expr.linear))
+        problem = replace(region.problem(Expr(expr.linear) * (1 / scale)), nonlinear_rows=())
+        if not integers:
+            problem = replace(problem, integer=np.zeros_like(problem.integer))
+        result = region.program.side_backend.solve(problem, region.program.seconds_left)
+        if result.status is Status.INFEASIBLE:
+            return math.inf
+        if result.status is Status.TIME_LIMIT:
+            raise TimeLimitError("The time limit passed while bounding the model's expressions.")
+        if result.x is None or result.status is Status.UNBOUNDED:
+            return -math.inf
+        affine = Expr(expr.linear, expr.constant).evaluate(result.x)
+        if abs(affine) < 1e-10 * scale:
+            affine = 0.0
+    if not expr.terms:
+        return affine
+    return affine + refined_box(region).range(Expr(terms=expr.terms))[0]
+
+
+def refined_box(region: Region) -> Box:
+    def refine(expr: Expr) -> tuple[float, float]:
+        low = floor(region, expr)
+        return (low, -floor(region, -expr)) if low < math.inf else (1.0, 1.0)
+
+    return Box(region.bounds, refine)
+
+
+def ceiling(region: Region, expr: Expr) -> float:
+    """An upper bound to serve as a big-M, from the bounds if those give a modest one."""
+    high = region.box.range(expr)[1]
+    if high <= 1e4 * min(map(abs, expr.linear.values()), default=math.inf):
+        return high
+    return min(high, -floor(region, -expr))
+
+
+def big_m(region: Region, expr: Expr, purpose: str) -> float:
+    high = ceiling(region, expr)
+    if high < math.inf:
+        return max(high, 0.0)
+    loose = {j for j, c in expr.linear.items() if math.isinf(region.bounds(j)[c > 0])} | Expr(
+        terms=expr.terms
+    ).columns()
+    names = region.program.model.describe(loose) or "its variables"
+    raise ModelError(
+        f"{purpose} needs a big-M, which neither the bounds nor the constraints supply; "
+        f"give {names} finite bounds"
+    )
+
+
+def denominator_sign(region: Region, bottom: Expr) -> int:
+    """1 or -1, once the denominator is proved to keep that sign."""
+    low, high = region.box.range(bottom)
+    if low > 0 or high < 0:
+        return 1 if low > 0 else -1
+    for prove in (floor, _integer_floor, _convex_floor):
+        for way in (1, -1):
+            if prove(region, bottom * way) > 0:
+                return way
+    raise ModelError(
+        f"a denominator in {region.program.model.describe(bottom.columns())} can vanish or "
+        "change sign on the feasible region, as far as can be proved; add a bound or a "
+        "constraint that keeps it away from zero"
+    )
+
+
+def _integer_floor(region: Region, expr: Expr) -> float:
+    return floor(region, expr, integers=True) if region.has_integers else -math.inf
+
+
+def is_convex_row(row: NonlinearRow, box: Box) -> bool:
+    return (row.upper == math.inf or is_convex(row.expr, box)) and (
+        row.lower == -math.inf or is_convex(-row.expr, box)
+    )
+
+
+def _convex_floor(region: Region, expr: Expr) -> float:
+    """A lower bound from the convex rows too, less what the solver's accuracy leaves in doubt."""
+    scale = largest_coefficient(expr)
+    problem = region.problem(expr * (1 / scale))
+    rows = [row for row in problem.nonlinear_rows if is_convex_row(row, region.box)]
+    if (is_piecewise_linear(expr) and not rows) or not is_convex(expr, region.box):
+        return -math.inf
+    problem = replace(problem, nonlinear_rows=rows, integer=np.zeros_like(problem.integer))
+    program = region.program
+    try:
+        result = program.solvers.backend_for(problem).solve(problem, program.seconds_left)
+    except SolverError:
+        return -math.inf
+    if result.x is None or result.status not in (Status.OPTIMAL, Status.LOCAL):
+        return -math.inf
+    return expr.evaluate(result.x) - 1e-6 * scale

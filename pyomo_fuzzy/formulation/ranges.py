@@ -1,0 +1,219 @@
+"""Finds the targets and limits that the user left out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algebra.structure import has_linear_levels, size_at
+from pyomo_fuzzy.backends.problem import Status
+from pyomo_fuzzy.errors import ModelError, SolverError, TimeLimitError, UnboundedError
+from pyomo_fuzzy.formulation.climb import Climb
+from pyomo_fuzzy.formulation.goals import Goal, Limit, Side
+from pyomo_fuzzy.formulation.layer import Layer
+from pyomo_fuzzy.formulation.optimise import Outcome, maximise, weakest
+from pyomo_fuzzy.formulation.region import Region
+
+
+class NoPoint(Exception):
+    """A region is empty; the driver goes on to find out why."""
+
+    def __init__(self, proved: bool) -> None:
+        self.proved = proved
+
+
+def point_of(outcome: Outcome, name: str, unbounded: str) -> np.ndarray:
+    """The outcome's point, or the error that its absence calls for."""
+    if outcome.x is not None:
+        return outcome.x
+    if outcome.status is Status.UNBOUNDED:
+        raise UnboundedError(f"{name}: {unbounded}")
+    if outcome.status is Status.TIME_LIMIT:
+        raise TimeLimitError(
+            f"{name}: the time limit passed before any feasible point was found; allow more time"
+        )
+    raise NoPoint(outcome.proved)
+
+
+def no_optimum(side: Side, outcome: Outcome, which: str = "best") -> str:
+    if outcome.bound is None:
+        return f"it is unbounded, so it has no {which} value"
+    bound = side.value_of(outcome.bound if which == "best" else -outcome.bound)
+    return f"it approaches {bound:.7g} along an unbounded ray, but has no {which} value"
+
+
+@dataclass
+class Ranges:
+    goals: list[Goal]
+    #: The limits that were found, which the region does not hold yet.
+    limits: list[Limit] = field(default_factory=list)
+    payoff: dict[str, dict[str, float]] = field(default_factory=dict)
+    #: A feasible point, if any was met.
+    point: np.ndarray | None = None
+
+
+class RangeFinder:
+    def __init__(self, region: Region, goals: Sequence[Goal], mode: str) -> None:
+        self._region, self._goals, self._mode = region, goals, mode
+        self._aims = [goal for goal in goals if not goal.is_constraint]
+        self._best: dict[str, Outcome] = {}
+        self._points: list[np.ndarray] = []
+        self._rows: dict[str, Climb] = {}
+        unranged = [goal for goal in goals if not goal.sides[0].has_range]
+        tabled = mode == "payoff" and any(g.sides[0].limit is None for g in unranged)
+        self._solves_left = len(self._aims) ** 2 if tabled else 2 * len(unranged)
+        self._solves = self._solves_left
+
+    def _share(self) -> float:
+        """The ranges' solves take about half of a time limit, in equal parts."""
+        self._solves_left = max(self._solves_left - 1, 0)
+        return 1 / (self._solves + self._solves_left + 1)
+
+    def find(self) -> Ranges:
+        ranges = Ranges([])
+        for goal in self._goals:
+            if not goal.sides[0].has_range:
+                stated_limit = goal.sides[0].limit is not None
+                goal = self._complete(goal)
+                [side] = goal.sides
+                if not stated_limit:
+                    bound = side.gain_at(0)
+                    if not side.span and not has_linear_levels(side.gain):
+                        # A curved row that only one point meets is too much for a local solver.
+                        bound -= 1e-9 * self._size(side.gain)
+                    ranges.limits.append(Limit(goal.name, "limit", side, bound, goal.when))
+            ranges.goals.append(goal)
+        for name, climb in self._rows.items():
+            point = climb.point
+            ranges.payoff[name] = {
+                goal.name: goal.sides[0].value_of(goal.sides[0].gain.evaluate(point))
+                for goal in self._aims
+            }
+        ranges.point = self._points[-1] if self._points else None
+        return ranges
+
+    def own_optimum(self, goal: Goal) -> np.ndarray:
+        """Where the goal is best; among such points, where the others are, in order."""
+        return np.array((self._rows.get(goal.name) or self._row(self._region, goal)).point)
+
+    def _complete(self, goal: Goal) -> Goal:
+        [side] = goal.sides
+        target, limit, status = side.target, side.limit, Status.OPTIMAL
+        if target is None:
+            target, status = self._quotient(goal) if side.flank.quotient else self._best_gain(goal)
+        if limit is None and side.flank.tolerance is not None:
+            limit = target - side.flank.tolerance
+        elif limit is None:
+            tabled = self._mode == "payoff" and goal.pessimistic is None
+            limit, found = self._worst_entry(side) if tabled else self._worst_gain(goal)
+            status = weakest(status, found)
+            if side.target is None and status is not Status.OPTIMAL:
+                # An unfinished or local search can be beaten by a later one.
+                target = max([target, *(side.gain.evaluate(x) for x in self._points)])
+        noise = 1e-9 if has_linear_levels(side.gain) and not self._region.nonlinear else 1e-6
+        if side.flank.tolerance is None and target - limit <= noise * self._size(side.gain):
+            limit = target = min(target, limit)
+        return replace(
+            goal, sides=(replace(side, target=target, limit=limit),), range_status=status
+        )
+
+    def _size(self, gain: Expr) -> float:
+        return max(size_at(gain, x.tolist()) for x in self._points)
+
+    def _optimum(self, name: str, gain: Expr) -> Outcome:
+        start = self._points[-1] if self._points else None
+        outcome = maximise(self._region, name, gain, start, self._share())
+        if outcome.x is not None:
+            self._points.append(outcome.x)
+        return outcome
+
+    def _best_gain(self, goal: Goal) -> tuple[float, Status]:
+        side = goal.sides[0]
+        if goal.name not in self._best:
+            self._best[goal.name] = self._optimum(goal.name, side.gain)
+        outcome = self._best[goal.name]
+        advice = f"{no_optimum(side, outcome)}; state target=, or bound the model"
+        return side.gain.evaluate(point_of(outcome, goal.name, advice)), outcome.status
+
+    def _worst_gain(self, goal: Goal) -> tuple[float, Status]:
+        side = goal.sides[0]
+        gain = goal.pessimistic or side.gain
+        outcome = self._optimum(goal.name, -gain)
+        advice = f"{no_optimum(side, outcome, 'worst')}; state limit=, or bound the model"
+        return gain.evaluate(point_of(outcome, goal.name, advice)), outcome.status
+
+    def _quotient(self, goal: Goal) -> tuple[float, Status]:
+        if not goal.has_ratio:
+            raise ModelError(f"{goal.name}: target='quotient' needs a ratio of linear expressions")
+        top, bottom = goal.sides[0].fraction
+        advice = "its numerator or denominator is unbounded, so target='quotient' has no value"
+        first = self._optimum(goal.name, top)
+        most = top.evaluate(point_of(first, goal.name, advice))
+        second = self._optimum(goal.name, -bottom if most >= 0 else bottom)
+        target = most / bottom.evaluate(point_of(second, goal.name, advice))
+        return target, weakest(first.status, second.status)
+
+    def _worst_entry(self, side: Side) -> tuple[float, Status]:
+        if not self._rows:
+            self._fill_table()
+        rows = self._rows.values()
+        worst = min(side.gain.evaluate(climb.point) for climb in rows)
+        return worst, weakest(*(climb.status for climb in rows))
+
+    def _fill_table(self) -> None:
+        for goal in self._aims:
+            self._rows[goal.name] = self._row(self._region, goal)
+        soft = [goal for goal in self._goals if goal.kind == "soft" and goal.slopes]
+        if not soft:
+            return
+        # If the soft constraints cannot all be met, meet them as far as they can be together.
+        climb = Climb(self._region, self._points[-1])
+        climb.raise_lowest(soft, self._share())
+        level = min(goal.membership(climb.point) for goal in soft)
+        layer = Layer(self._region, "soft constraints met")
+        for goal in soft:
+            for side in goal.slopes:
+                bound = min(side.gain_at(level), side.gain.evaluate(climb.point))
+                Limit(goal.name, "limit", side, bound).impose(layer)
+        met = layer.close()
+        for goal in self._aims:
+            row = self._rows[f"{goal.name} (constraints met)"] = self._row(met, goal, climb.x)
+            row.status = weakest(row.status, climb.status)
+
+    def _row(self, region: Region, first: Goal, start: np.ndarray | None = None) -> Climb:
+        climb = Climb(region, start)
+        for goal in (first, *(other for other in self._aims if other is not first)):
+            side = goal.sides[0]
+            if not goal.is_directed:
+                point_of(
+                    climb.raise_lowest([goal], self._share()), goal.name, "it has no best value"
+                )
+                climb.hold_membership(goal)
+                continue
+            if climb.x is None:
+                if goal.name not in self._best:
+                    self._best[goal.name] = self._optimum(goal.name, side.gain)
+                outcome = self._best[goal.name]
+                climb.x, climb.status = outcome.x, weakest(outcome.status)
+            else:
+                outcome = climb.raise_gain(goal.name, side.gain, self._share())
+            advice = f"{no_optimum(side, outcome)}; state target=, or bound the model"
+            reachable = side.target is not None and (
+                outcome.bound is None or outcome.bound > side.target
+            )
+            if outcome.status is Status.UNBOUNDED and reachable:
+                assert side.target is not None
+                outcome = climb.reach(goal.name, side.gain, side.target)
+                if outcome.status is Status.INFEASIBLE:
+                    raise SolverError(
+                        f"{goal.name}: it seemed unbounded, yet its target is out of reach"
+                    )
+                point_of(outcome, goal.name, advice)
+            else:
+                point_of(outcome, goal.name, advice)
+                climb.hold(goal.name, side.gain)
+        self._points.append(np.array(climb.point))
+        return climb

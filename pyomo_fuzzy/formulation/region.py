@@ -1,0 +1,154 @@
+"""Feasible regions that grow by layers, and share one numbering of columns and rows.
+
+One solve is many solver calls on nearly the same rows. A layer of the same name
+always gets the same columns and row keys, so a backend sends only what changed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algebra.intervals import Box, Interval
+from pyomo_fuzzy.backends.choice import Solvers
+from pyomo_fuzzy.backends.problem import Backend, NonlinearRow, Problem
+from pyomo_fuzzy.formulation.compiled import CompiledModel, Row
+
+
+class Program:
+    """What the regions of one model share: the numbering, the solvers and the deadline."""
+
+    def __init__(self, model: CompiledModel, solvers: Solvers) -> None:
+        self.model = model
+        self.solvers = solvers
+        self.deadline = math.inf
+        self._columns: dict[Hashable, int] = {}
+        self._keys: dict[tuple[Hashable, int], list[Hashable]] = {}
+
+    @property
+    def width(self) -> int:
+        return len(self.model.names) + len(self._columns)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - perf_counter(), 0.0)
+
+    @cached_property
+    def side_backend(self) -> Backend:
+        """For bounds and other side questions, which would spoil the main backend's basis."""
+        return self.solvers.fresh_linear()
+
+    def column(self, key: Hashable) -> int:
+        return self._columns.setdefault(key, self.width)
+
+    def row_keys(self, label: Hashable, count: int) -> list[Hashable]:
+        if (label, count) not in self._keys:
+            self._keys[label, count] = [(label, i) for i in range(count)]
+        return self._keys[label, count]
+
+    def whole_space(self) -> Region:
+        """The variables' own bounds, and no row."""
+        model = self.model
+        return Region(self, model.lower, model.upper, model.integer)
+
+
+class Column(NamedTuple):
+    name: str
+    lower: float
+    upper: float
+    integer: bool = False
+    #: A binary of ours that picks one piece of a piecewise function.
+    picks_piece: bool = False
+
+
+class LinearRows(NamedTuple):
+    keys: Sequence[Hashable]
+    names: Sequence[str]
+    data: np.ndarray
+    indices: np.ndarray
+    lengths: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    native: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    program: Program
+    #: The bounds and integrality of the model's own columns.
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    columns: Mapping[int, Column] = field(default_factory=dict)
+    linear: tuple[LinearRows, ...] = ()
+    nonlinear: tuple[tuple[Hashable, Row], ...] = ()
+    #: The proved sign of each denominator.
+    signs: Mapping[Expr, int] = field(default_factory=dict)
+    #: The column that stands for |h|: an upper bound on it, or if flagged a lower bound.
+    magnitudes: Mapping[tuple[Expr, bool], Expr] = field(default_factory=dict)
+    layers: tuple[str, ...] = ()
+
+    def bounds(self, column: int) -> Interval:
+        if column < len(self.lower):
+            return self.lower.item(column), self.upper.item(column)
+        return self.columns[column][1:3]
+
+    @cached_property
+    def box(self) -> Box:
+        return Box(self.bounds)
+
+    @cached_property
+    def has_integers(self) -> bool:
+        own = np.any(self.integer & (self.lower < self.upper))
+        return bool(own) or any(column.integer for column in self.columns.values())
+
+    def with_bounds(self, lower: np.ndarray, upper: np.ndarray) -> Region:
+        return replace(self, lower=lower, upper=upper)
+
+    def problem(self, objective: Expr, start: np.ndarray | None = None) -> Problem:
+        width = self.program.width
+        if self.__dict__.get("_width") != width:
+            self.__dict__.update(_width=width, _problem=self._assemble(width))
+        problem = self.__dict__["_problem"]
+        if start is not None:
+            start = np.concatenate([start, np.zeros(width - len(start))])
+            start = np.minimum(np.maximum(start, problem.lower), problem.upper)
+        return replace(problem, objective=objective, start=start)
+
+    def _assemble(self, width: int) -> Problem:
+        spare = np.zeros(width - len(self.lower))
+        lower, upper = np.concatenate([self.lower, spare]), np.concatenate([self.upper, spare])
+        integer = np.concatenate([self.integer, spare > 0])
+        for j, column in self.columns.items():
+            lower[j], upper[j], integer[j] = column.lower, column.upper, column.integer
+
+        def joined(part: str, kind: Any) -> np.ndarray:
+            arrays = [getattr(rows, part) for rows in self.linear]
+            return np.concatenate([np.empty(0, kind), *arrays], dtype=kind)
+
+        lengths = joined("lengths", np.int32)
+        starts = np.concatenate([[0], np.cumsum(lengths)], dtype=np.int32)
+        arrays = joined("data", float), joined("indices", np.int32), starts
+        matrix = sparse.csr_array(arrays, shape=(len(lengths), width))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return Problem(
+            lower,
+            upper,
+            integer,
+            [key for rows in self.linear for key in rows.keys],
+            matrix,
+            joined("lower", float),
+            joined("upper", float),
+            Expr(),
+            [NonlinearRow(key, row.expr, row.lower, row.upper) for key, row in self.nonlinear],
+            self.signs,
+        )

@@ -1,0 +1,118 @@
+"""What a method is: a few lines of ordinary Pyomo over the goals' memberships.
+
+class Additive(Method):
+    def formulate(self, block, goals):
+        return sum(goal.weight * goal.membership for goal in goals)
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+from pyomo.core import maximize
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.formulation.goals import Goal
+from pyomo_fuzzy.formulation.ladder import Ladder, Rung
+
+
+class GoalTerms:
+    """One goal, as a method sees it. Its terms can be used in any Pyomo expression."""
+
+    def __init__(
+        self, goal: Goal, term: Callable[[Expr], Any], membership: Callable[[Goal], Any]
+    ) -> None:
+        self.name = goal.name
+        self.weight = goal.weight
+        self.priority = goal.priority
+        self._goal, self._term, self._membership = goal, term, membership
+
+    @cached_property
+    def membership(self) -> Any:
+        """At most the goal's membership. It is exact when the method rewards raising it."""
+        return self._membership(self._goal)
+
+    @cached_property
+    def lines(self) -> tuple[Any, ...]:
+        """0 at the limit and 1 at the target, uncapped: two for "about", none for a held goal."""
+        goal = self._goal
+        if goal.when is not None or any(side.flank.curve for side in goal.sides):
+            raise ModelError(
+                f"{goal.name}: this method works on straight lines, which a goal with points= "
+                "or when= does not have; use a method such as max-min, additive or minsum"
+            )
+        return tuple(self._term(side.line) for side in goal.slopes)
+
+    @cached_property
+    def cost(self) -> Any:
+        """The goal's expression, negated if it is maximised."""
+        goal = self._goal
+        if not goal.is_directed or goal.when is not None:
+            way_out = "hold it with beta=, or " if goal.is_constraint else ""
+            raise ModelError(
+                f"{goal.name}: this method works on goals that are plainly minimised or "
+                f"maximised; {way_out}use a method such as max-min, additive or minsum"
+            )
+        [side] = goal.sides
+        return self._term(-side.gain - side.flank.direction * side.offset)
+
+
+class Method:
+    """A way of aggregating goals. Subclass it, write `formulate`, and pass an instance."""
+
+    #: What solutions call it; by default the name of the class.
+    name: ClassVar[str] = "method"
+    #: Whether the score is maximised or minimised.
+    sense: ClassVar[Any] = maximize
+    #: Whether the goals' weights count. If not, giving some earns a note.
+    uses_weights: ClassVar[bool] = True
+    #: Whether missing targets and limits must be found, and the limits imposed.
+    needs_ranges: ClassVar[bool] = True
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in cls.__dict__:
+            cls.name = cls.__name__
+
+    def formulate(self, block: Any, goals: Sequence[GoalTerms]) -> Any:
+        """Add variables and constraints to the empty Pyomo `block`, and return the score.
+
+        A list of scores is optimised in order, each holding the ones before it.
+        """
+        raise ModelError(f"the method {self.name} must define formulate(block, goals)")
+
+    @property
+    def second_phase(self) -> str | None:
+        """What must not get worse for the score to stay: "memberships" or "values".
+
+        None for a method whose score can worsen when a goal improves.
+        """
+        return "memberships"
+
+    def __str__(self) -> str:
+        fields: Any = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
+        changed = [
+            f"{field.name}={getattr(self, field.name)}"
+            for field in fields
+            if getattr(self, field.name) != field.default
+        ]
+        return f"{self.name}({', '.join(changed)})" if changed else self.name
+
+    def _ladders(self, goals: Sequence[Goal]) -> list[Ladder] | None:
+        """The method as a sequence of max-min problems, which are exact for linear ratios."""
+        return None
+
+    def _strain(self, goal: Goal, x: list[float]) -> float:
+        """Greatest for the goals that hold the score back."""
+        return 1 - goal.membership(x)
+
+
+class MonotoneMethod(Method):
+    """A method whose score never worsens when a membership rises."""
+
+    def _ladders(self, goals: Sequence[Goal]) -> list[Ladder] | None:
+        varying = [goal for goal in goals if goal.slopes or goal.when is not None]
+        return [Ladder([Rung(varying[0])])] if len(varying) == 1 else None

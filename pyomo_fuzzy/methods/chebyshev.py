@@ -1,0 +1,36 @@
+"""The augmented Chebyshev method. Takes every kind of goal; several ratios make it nonconvex."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.core import ConstraintList, Var, minimize
+
+from pyomo_fuzzy.components.arguments import non_negative
+from pyomo_fuzzy.formulation.goals import Goal
+from pyomo_fuzzy.methods.base import GoalTerms, MonotoneMethod
+
+
+@dataclass(frozen=True)
+class Chebyshev(MonotoneMethod):
+    """Minimise the largest weighted shortfall, plus `rho` times their sum."""
+
+    name = "chebyshev"
+    sense = minimize
+    rho: float = 1e-4
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rho", non_negative(self.rho, "chebyshev: rho"))
+
+    def formulate(self, block: Any, goals: Sequence[GoalTerms]) -> Any:
+        shortfalls = [goal.weight * (1 - goal.membership) for goal in goals]
+        block.worst = Var(bounds=(0, None))
+        block.largest = ConstraintList()
+        for shortfall in shortfalls:
+            block.largest.add(shortfall <= block.worst)
+        return block.worst + self.rho * sum(shortfalls)
+
+    def _strain(self, goal: Goal, x: list[float]) -> float:
+        return goal.weight * (1 - goal.membership(x))

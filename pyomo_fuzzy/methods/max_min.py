@@ -1,0 +1,55 @@
+"""Zimmermann's max-min, with weights.
+
+Takes every kind of goal, and is exact for linear ratios, with integers too.
+With `cap=False` it takes no shaped or switched goal.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.core import ConstraintList, Var
+
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.formulation.goals import Goal
+from pyomo_fuzzy.formulation.ladder import Ladder, Rung
+from pyomo_fuzzy.methods.base import GoalTerms, Method
+
+
+@dataclass(frozen=True)
+class MaxMin(Method):
+    """Maximise L, with `weight * L <= membership` for each goal.
+
+    With `cap=False` the goals' lines replace their memberships, and L may pass 1.
+    """
+
+    name = "max-min"
+    cap: bool = True
+
+    def __post_init__(self) -> None:
+        if self.cap not in (True, False):
+            raise ModelError(f"max-min: cap must be True or False, not {self.cap!r}")
+
+    def formulate(self, block: Any, goals: Sequence[GoalTerms]) -> Any:
+        grades = [(goal.membership,) if self.cap else goal.lines for goal in goals]
+        block.level = Var(bounds=(0, 1 if self.cap or not any(map(len, grades)) else None))
+        block.lowest = ConstraintList()
+        for goal, terms in zip(goals, grades, strict=True):
+            for term in terms:
+                block.lowest.add(goal.weight * block.level <= term)
+        return block.level
+
+    @property
+    def second_phase(self) -> str:
+        return "memberships" if self.cap else "values"
+
+    def _ladders(self, goals: Sequence[Goal]) -> list[Ladder]:
+        return [Ladder([Rung(goal, goal.weight) for goal in goals], self.cap)]
+
+    def _strain(self, goal: Goal, x: list[float]) -> float:
+        [ladder] = self._ladders([goal])
+        level = ladder.level_of(ladder.rungs[0], x)
+        return -math.inf if self.cap and level > 1 + 1e-6 else -level

@@ -1,0 +1,40 @@
+"""Min-max of the weighted shortfalls.
+
+Takes every kind of goal, and is exact for linear ratios, with integers too.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.core import ConstraintList, Var
+
+from pyomo_fuzzy.formulation.goals import Goal
+from pyomo_fuzzy.formulation.ladder import Ladder, Rung
+from pyomo_fuzzy.methods.base import GoalTerms, Method
+
+
+@dataclass(frozen=True)
+class MinMax(Method):
+    """Minimise d in [0, 1], with `1 - membership <= weight * d`. The score is 1 - d.
+
+    A larger weight here tolerates a larger shortfall: the opposite of the other methods.
+    """
+
+    name = "min-max"
+
+    def formulate(self, block: Any, goals: Sequence[GoalTerms]) -> Any:
+        block.shortfall = Var(bounds=(0, 1))
+        block.largest = ConstraintList()
+        for goal in goals:
+            block.largest.add(1 - goal.membership <= goal.weight * block.shortfall)
+        return 1 - block.shortfall
+
+    def _ladders(self, goals: Sequence[Goal]) -> list[Ladder]:
+        return [Ladder([Rung(goal, goal.weight, 1 - goal.weight) for goal in goals])]
+
+    def _strain(self, goal: Goal, x: list[float]) -> float:
+        return (1 - goal.membership(x)) / goal.weight if goal.weight else -math.inf

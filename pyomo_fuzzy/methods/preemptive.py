@@ -1,0 +1,36 @@
+"""Preemptive priorities. Takes every kind of goal, and is exact for one ratio per priority."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.core import minimize
+
+from pyomo_fuzzy.formulation.goals import Goal
+from pyomo_fuzzy.formulation.ladder import Ladder, Rung
+from pyomo_fuzzy.methods.base import GoalTerms, Method
+
+
+@dataclass(frozen=True)
+class Preemptive(Method):
+    """Minsum within each priority, 1 first, holding what earlier ones achieved.
+
+    The score is the last priority's sum.
+    """
+
+    name = "preemptive"
+    sense = minimize
+
+    def formulate(self, block: Any, goals: Sequence[GoalTerms]) -> Any:
+        return [
+            sum(goal.weight * (1 - goal.membership) for goal in goals if goal.priority == priority)
+            for priority in sorted({goal.priority for goal in goals})
+        ]
+
+    def _ladders(self, goals: Sequence[Goal]) -> list[Ladder] | None:
+        counted = sorted((goal for goal in goals if goal.weight), key=lambda goal: goal.priority)
+        if len({goal.priority for goal in counted}) < len(counted):
+            return None
+        return [Ladder([Rung(goal)]) for goal in counted]

@@ -1,0 +1,21 @@
+"""Torabi and Hassini. Takes every kind of goal; several ratios make it nonconvex."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo_fuzzy.methods.base import GoalTerms
+from pyomo_fuzzy.methods.compensatory import Compensatory, lowest_membership, weighted_mean
+
+
+@dataclass(frozen=True)
+class TorabiHassini(Compensatory):
+    """Maximise `gamma * lowest membership + (1 - gamma) * weighted mean membership`."""
+
+    name = "torabi-hassini"
+
+    def formulate(self, block: Any, goals: Sequence[GoalTerms]) -> Any:
+        lowest = lowest_membership(block, goals)
+        return self.gamma * lowest + (1 - self.gamma) * weighted_mean(goals)
