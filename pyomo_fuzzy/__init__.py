@@ -1,1 +1,67 @@
-"""Fuzzy optimisation for Pyomo."""
+"""Fuzzy goals, coefficients, constraints and relations for Pyomo models.
+
+import pyomo_fuzzy as fz
+
+model.profit = fz.FuzzyGoal(expr=profit, target=900, limit=700)
+print(fz.solve(model))
+
+The names below are the public interface; the modules behind them are not.
+"""
+
+from pyomo_fuzzy import reports as _reports  # noqa: F401
+from pyomo_fuzzy.components.alpha_cut import AlphaCutObjective
+from pyomo_fuzzy.components.bilevel import BilevelFGP, Control, Level
+from pyomo_fuzzy.components.decision import FuzzyDecision
+from pyomo_fuzzy.components.goal import FuzzyGoal
+from pyomo_fuzzy.components.param import FuzzyParam
+from pyomo_fuzzy.components.relational import FuzzyRelationalConstraint
+from pyomo_fuzzy.components.soft_constraint import FuzzyConstraint
+from pyomo_fuzzy.errors import (
+    FuzzyError,
+    InfeasibleError,
+    ModelError,
+    SolverError,
+    TimeLimitError,
+    UnboundedError,
+)
+from pyomo_fuzzy.formulation.cut import cut
+from pyomo_fuzzy.methods import (
+    Additive,
+    Chebyshev,
+    Distance,
+    Hannan,
+    MaxMin,
+    Method,
+    MinMax,
+    MinSum,
+    Pal,
+    Preemptive,
+    SelimOzkarahan,
+    TorabiHassini,
+    WeightedSum,
+    Werners,
+)
+from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal, Triangular, preference
+from pyomo_fuzzy.numbers.rankings import Adamo, Average, Yager1, Yager3
+from pyomo_fuzzy.numbers.shapes import exponential_points, hyperbolic_points
+from pyomo_fuzzy.relations.composition import Composition
+from pyomo_fuzzy.relations.system import RelationalSystem
+from pyomo_fuzzy.solve import plugin as _plugin  # noqa: F401
+from pyomo_fuzzy.solve.comparison import compare
+from pyomo_fuzzy.solve.driver import solve
+from pyomo_fuzzy.solve.solution import GoalResult, Solution
+from pyomo_fuzzy.solve.stability import Stability
+from pyomo_fuzzy.solve.sweep import Sweep, sweep
+from pyomo_fuzzy.transformations import expand as _expand  # noqa: F401
+from pyomo_fuzzy.transformations import taylor as _taylor  # noqa: F401
+
+__all__ = [
+    "Adamo", "Additive", "AlphaCutObjective", "Average", "BilevelFGP", "Chebyshev", "Composition",
+    "Control", "Distance", "FuzzyConstraint", "FuzzyDecision", "FuzzyError", "FuzzyGoal",
+    "FuzzyNumber", "FuzzyParam", "FuzzyRelationalConstraint", "GoalResult", "Hannan",
+    "InfeasibleError", "Level", "MaxMin", "Method", "MinMax", "MinSum", "ModelError", "Pal",
+    "Preemptive", "RelationalSystem", "SelimOzkarahan", "Solution", "SolverError", "Stability",
+    "Sweep", "TimeLimitError", "TorabiHassini", "Trapezoidal", "Triangular", "UnboundedError",
+    "WeightedSum", "Werners", "Yager1", "Yager3", "compare", "cut", "exponential_points",
+    "hyperbolic_points", "preference", "solve", "sweep",
+]  # fmt: skip

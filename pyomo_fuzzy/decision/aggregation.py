@@ -1,0 +1,110 @@
+"""Runs a method's `formulate` on a scratch block, and turns what it wrote into rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from pyomo.core import ConcreteModel, ObjectiveList, VarList
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.backends.choice import Solvers
+from pyomo_fuzzy.backends.problem import Status
+from pyomo_fuzzy.components.arguments import direction
+from pyomo_fuzzy.components.base import blamed_on
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.formulation.climb import Climb
+from pyomo_fuzzy.formulation.collect import Collection
+from pyomo_fuzzy.formulation.compiled import CompiledModel, DeclaredGoal
+from pyomo_fuzzy.formulation.goals import Goal, add_membership
+from pyomo_fuzzy.formulation.layer import Layer
+from pyomo_fuzzy.formulation.region import Program, Region
+from pyomo_fuzzy.methods.base import GoalTerms, Method
+
+
+class Aggregate(NamedTuple):
+    region: Region
+    #: To be maximised in order. The score is `direction` times the last.
+    gains: list[Expr]
+    direction: int
+
+
+def aggregate(region: Region, goals: Sequence[Goal], method: Method) -> Aggregate:
+    layer = Layer(region, "method")
+    return _formulate(layer, goals, method, lambda e: e, lambda goal: add_membership(layer, goal))
+
+
+def score_at(goals: Sequence[Goal], method: Method, x: list[float]) -> float | None:
+    """The method's score of one point; None if the method does not allow the point."""
+    solvers = Solvers()
+    try:
+        layer = Layer(Program(CompiledModel(), solvers).whole_space(), "method")
+        region, gains, way = _formulate(
+            layer,
+            goals,
+            method,
+            lambda expr: Expr.of(expr.evaluate(x)),
+            # The allowance keeps a rounding error from breaking a row such as min-max's d <= 1.
+            lambda goal: Expr.of(min(goal.membership(x) + 1e-12, 1.0)),
+        )
+        climb = Climb(region)
+        for gain in gains:
+            if climb.raise_gain(method.name, gain).status in (Status.INFEASIBLE, Status.UNBOUNDED):
+                return None
+            climb.hold(method.name, gain)
+        return way * gains[-1].evaluate(climb.point)
+    finally:
+        solvers.close()
+
+
+def _formulate(
+    layer: Layer,
+    goals: Sequence[Goal],
+    method: Method,
+    value: Callable[[Expr], Expr],
+    membership: Callable[[Goal], Expr],
+) -> Aggregate:
+    block = ConcreteModel()
+    block._terms = placeholders = VarList()
+    meanings: dict[int, Expr] = {}
+
+    def placeholder(expr: Expr) -> Any:
+        var = placeholders.add()
+        meanings[id(var)] = expr
+        return var
+
+    terms = [
+        GoalTerms(goal, lambda e: placeholder(value(e)), lambda g: placeholder(membership(g)))
+        for goal in goals
+    ]
+    scores = method.formulate(block, terms)
+    scores = list(scores) if isinstance(scores, list | tuple) else [scores]
+    with blamed_on(f"method {method.name}"):
+        way = direction(method.sense)
+        written = _compile(block, scores)
+        columns = {}
+        for j, var in enumerate(written.variables):
+            if var.model() is not block:
+                raise ModelError(f"it uses {var.name}; a method may use only the goals' terms")
+            bounds = written.model.lower.item(j), written.model.upper.item(j)
+            columns[j] = meanings.get(id(var)) or layer.column(
+                var.name, *bounds, bool(written.model.integer[j])
+            )
+    for row in written.model.rows:
+        when = row.when and row.when.substitute(columns)
+        layer.add(row.name, row.expr.substitute(columns), row.lower, row.upper, when)
+    stages = [goal for goal in written.model.goals if isinstance(goal, DeclaredGoal)]
+    return Aggregate(layer.close(), [s.expr.substitute(columns) * way for s in stages], way)
+
+
+def _compile(block: Any, scores: list[Any]) -> Collection:
+    if not scores or any(score is None for score in scores):
+        raise ModelError("formulate must return the score")
+    block._scores = ObjectiveList()
+    for score in scores:
+        block._scores.add(score)
+    written = Collection(block)
+    model = written.model
+    if len(model.goals) > len(scores) or model.numbers or model.relations or model.ordered_sets:
+        raise ModelError("its block may hold only variables and ordinary constraints")
+    return written

@@ -1,0 +1,33 @@
+"""What one run of a method found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pyomo_fuzzy.backends.problem import Status
+from pyomo_fuzzy.formulation.goals import Goal
+from pyomo_fuzzy.formulation.region import Region
+from pyomo_fuzzy.methods.base import Method
+
+
+@dataclass
+class Answer:
+    x: np.ndarray
+    status: Status
+    score: float
+    solver: str
+    goals: list[Goal]
+    #: The constraints and limits that the point was chosen within.
+    region: Region
+    #: None if there was nothing to aggregate.
+    method: Method | None = None
+    #: 1 if the score is maximised, -1 if minimised.
+    direction: int = -1
+    bound: float | None = None
+    alpha: float | None = None
+    payoff: dict[str, dict[str, float]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    candidates: dict[str, Answer] = field(default_factory=dict)
+    regret: dict[str, float] = field(default_factory=dict)

@@ -1,0 +1,90 @@
+"""What a multilevel program adds to goal programming: preference bounds, and regret."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.backends.problem import Status
+from pyomo_fuzzy.components.flanks import Flank
+from pyomo_fuzzy.errors import FuzzyError
+from pyomo_fuzzy.formulation.compiled import CompiledModel, Hierarchy
+from pyomo_fuzzy.formulation.goals import Goal, Limit, Side
+from pyomo_fuzzy.formulation.optimise import maximise
+from pyomo_fuzzy.formulation.ranges import RangeFinder
+from pyomo_fuzzy.formulation.region import Region
+from pyomo_fuzzy.methods import Method, MinMax, MinSum
+
+#: Each model's method and weights; "unit" sets them all to 1.
+MODELS: dict[str, tuple[Method, str | None]] = {
+    "I": (MinMax(), None),
+    "IIa": (MinSum(), "inverse-tolerance"),
+    "IIb": (MinSum(), "unit"),
+}
+
+
+def distance(memberships: Sequence[float], norm: float) -> float:
+    return float(np.linalg.norm([1 - grade for grade in memberships] or [0.0], norm))
+
+
+def preference_bounds(
+    model: CompiledModel, hierarchy: Hierarchy, goals: Sequence[Goal], finder: RangeFinder
+) -> list[Limit]:
+    limits = []
+    for goal in goals:
+        controls = hierarchy.controls[goal.name] if goal.kind == "level" else {}
+        if any(preference.relative for preference in controls.values()):
+            alone = finder.own_optimum(goal)
+        for j, (lower, upper, relative) in controls.items():
+            centre = alone.item(j) if relative else 0.0
+            for way, bound in ((1, lower + centre), (-1, upper + centre)):
+                if math.isfinite(bound):
+                    side = Side.of(Flank(way), Expr.column(j) * way)
+                    what = f"preference bound, set by {goal.name}"
+                    limits.append(Limit(model.names[j], what, side, way * bound))
+    return limits
+
+
+def regrets(
+    region: Region, hierarchy: Hierarchy, goals: Sequence[Goal], x: np.ndarray
+) -> tuple[dict[str, float], list[str]]:
+    """How much each level could gain by changing only its own variables, and notes on that."""
+    model = region.program.model
+    controlled = {j for controls in hierarchy.controls.values() for j in controls}
+    followers = sorted(_dependent_columns(model) - controlled)
+    found, notes = {}, []
+    for goal in (goal for goal in goals if goal.kind == "level"):
+        free = [*hierarchy.controls[goal.name], *followers]
+        lower, upper = x[: len(model.names)].copy(), x[: len(model.names)].copy()
+        lower[free], upper[free] = region.lower[free], region.upper[free]
+        gain = goal.sides[0].gain
+        present = gain.evaluate(x)
+        try:
+            outcome = maximise(region.with_bounds(lower, upper), goal.name, gain, x)
+        except FuzzyError as error:
+            found[goal.name] = math.nan
+            notes.append(f"The regret of {goal.name} is unknown: {error}")
+            continue
+        if outcome.status is Status.UNBOUNDED:
+            best = math.inf if outcome.bound is None else outcome.bound
+        else:
+            best = present if outcome.x is None else gain.evaluate(outcome.x)
+        found[goal.name] = max(best - present, 0.0)
+        if outcome.status in (Status.LOCAL, Status.TIME_LIMIT):
+            notes.append(f"The regret of {goal.name} is a lower bound ({outcome.status.value}).")
+    return found, notes
+
+
+def _dependent_columns(model: CompiledModel) -> set[int]:
+    """Those that nobody chooses: they follow from equalities, relations or disjunctions."""
+    columns = {j for relation in model.relations for j in relation.binaries.tolist()}
+    for row in model.rows:
+        if row.lower == row.upper:
+            columns |= row.expr.columns()
+    for fuzzy in model.fuzzy_rows:
+        if fuzzy.from_equality:
+            columns |= {j for j in fuzzy.expr.columns() if j >= 0}
+    return columns

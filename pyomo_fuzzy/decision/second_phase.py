@@ -1,0 +1,90 @@
+"""Keeps every goal at least as good, and improves the goals as far as possible.
+
+Memberships come first, since one goal's overshoot must not block another's
+shortfall. Then the values rise past their targets, where that is bounded.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import combine
+from pyomo_fuzzy.backends.problem import Status
+from pyomo_fuzzy.formulation.climb import Climb
+from pyomo_fuzzy.formulation.goals import Goal
+from pyomo_fuzzy.formulation.region import Region
+
+_MET = 1e-7
+
+
+def improve(
+    region: Region, goals: Sequence[Goal], x: np.ndarray, keep: str, score: float
+) -> tuple[Climb, list[str]]:
+    """The improved point, and notes on what could not be improved."""
+    climb = Climb(region, x)
+    for goal in goals:
+        climb.hold_membership(goal)
+        if keep == "values":
+            _hold_lines(climb, goal, score)
+    alone = len(goals) == 1 and goals[0].is_directed and goals[0].when is None
+    point = climb.point
+    short = [goal for goal in goals if goal.membership(point) < goal.peak - _MET]
+    if keep == "values":
+        short = [goal for goal in short if not goal.is_directed]
+    if alone:
+        short = []
+    for group in _groups(region, short):
+        climb.raise_memberships(group, share=0.5)
+        for goal in group:
+            climb.hold_membership(goal)
+
+    point = climb.point
+    directed = [goal for goal in goals if goal.is_directed and goal.is_on(point)]
+    for goal in directed:
+        climb.hold(goal.name, goal.sides[0].gain)
+    # A straight membership that is still short has just been raised as far as it goes.
+    rising = [
+        goal
+        for goal in directed
+        if goal not in short or goal.sides[0].flank.curve or goal.membership(point) > 1 - _MET
+    ]
+    notes = []
+    for group in _groups(region, [goal for goal in rising if not goal.sides[0].gain.is_constant]):
+        if len(group) == 1 or _raise_values(climb, group) is Status.UNBOUNDED:
+            for goal in group:
+                if _raise_values(climb, [goal]) is Status.UNBOUNDED:
+                    notes.append(f"{goal.name} has no best value, so it was not pushed further.")
+    if climb.stuck:
+        notes.append(
+            f"The solver failed in the second phase, on {', '.join(climb.stuck)}; "
+            "a goal might still be improved for free."
+        )
+    return climb, notes
+
+
+def _hold_lines(climb: Climb, goal: Goal, score: float) -> None:
+    if goal.is_directed:
+        climb.hold(goal.name, goal.sides[0].gain)
+        return
+    # Of a soft constraint's slack, only what an uncapped score rests on is kept.
+    for side in goal.slopes:
+        climb.hold(goal.name, side.gain, side.gain_at(goal.weight * score))
+
+
+def _groups(region: Region, goals: Sequence[Goal]) -> list[list[Goal]]:
+    """Goals to raise together. A ratio is raised alone, which keeps the problem linear."""
+    exact = not region.nonlinear and all(goal.has_linear_levels for goal in goals if goal.has_ratio)
+    alone = [goal for goal in goals if exact and goal.has_ratio]
+    together = [goal for goal in goals if not (exact and goal.has_ratio)]
+    return [group for group in (together, *([goal] for goal in alone)) if group]
+
+
+def _raise_values(climb: Climb, goals: Sequence[Goal]) -> Status:
+    sides = [goal.sides[0] for goal in goals]
+    total = combine((1 / side.scale, side.gain) for side in sides)
+    outcome = climb.raise_gain(", ".join(goal.name for goal in goals[:3]), total)
+    for goal, side in zip(goals, sides, strict=True):
+        climb.hold(goal.name, side.gain)
+    return outcome.status

@@ -1,0 +1,65 @@
+"""A model read at one level, with its goals' ranges: all that a method needs before it starts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from pyomo_fuzzy.decision.diagnosis import explain
+from pyomo_fuzzy.decision.hierarchy import preference_bounds
+from pyomo_fuzzy.formulation.crisp import CrispModel
+from pyomo_fuzzy.formulation.goals import Goal, Limit
+from pyomo_fuzzy.formulation.layer import Layer
+from pyomo_fuzzy.formulation.ranges import NoPoint, RangeFinder, Ranges
+from pyomo_fuzzy.formulation.region import Region
+
+
+class Setting:
+    """Finds each thing on first use, so that methods and sweep points share it."""
+
+    def __init__(self, crisp: CrispModel, limits: str) -> None:
+        self.crisp = crisp
+        self.finder = RangeFinder(crisp.region, crisp.goals, limits)
+        self._regions: dict[bool, Region] = {}
+        self._imposed: list[Limit] = []
+
+    @property
+    def traded(self) -> list[Goal]:
+        return [goal for goal in self.crisp.goals if goal.kind != "kept"]
+
+    @property
+    def needs_method(self) -> bool:
+        """False for a lone ordinary objective, or for none."""
+        return [goal.kind for goal in self.traded] not in ([], ["objective"])
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        return self.finder.find()
+
+    @cached_property
+    def _preferences(self) -> list[Limit]:
+        model = self.crisp.region.program.model
+        if model.hierarchy is None:
+            return []
+        return preference_bounds(model, model.hierarchy, self.crisp.goals, self.finder)
+
+    def region(self, with_found_limits: bool) -> Region:
+        found = self.ranges.limits if with_found_limits else []
+        self._imposed = [*found, *self._preferences]
+        if with_found_limits not in self._regions:
+            layer = Layer(self.crisp.region, "found limits")
+            for limit in self._imposed:
+                limit.impose(layer)
+            self._regions[with_found_limits] = layer.close()
+        return self._regions[with_found_limits]
+
+    @contextmanager
+    def explaining(self, method: str) -> Iterator[None]:
+        """Turn an empty region into an `InfeasibleError` that says why."""
+        self._imposed = []
+        try:
+            yield
+        except NoPoint as failure:
+            limits = [*self.crisp.limits, *self._imposed]
+            raise explain(self.crisp, limits, method, failure.proved) from None

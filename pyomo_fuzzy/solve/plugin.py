@@ -1,0 +1,198 @@
+"""SolverFactory("fuzzy"): `solve` behind Pyomo's solver interface, and so behind `pyomo solve`.
+
+results = SolverFactory("fuzzy").solve(model, method="minsum")
+print(results.fuzzy)  # the Solution
+"""
+
+from __future__ import annotations
+
+import ast
+import math
+import shlex
+from collections.abc import Mapping
+from time import perf_counter
+from typing import Any
+
+from pyomo.common.collections import Bunch
+from pyomo.common.config import ConfigDict
+from pyomo.common.modeling import unique_component_name
+from pyomo.core import Objective, Var, maximize, minimize
+from pyomo.opt import (
+    SolutionStatus,
+    SolverFactory,
+    SolverResults,
+    SolverStatus,
+    TerminationCondition,
+)
+
+from pyomo_fuzzy.decision.options import CONFIG
+from pyomo_fuzzy.errors import InfeasibleError, ModelError, TimeLimitError, UnboundedError
+from pyomo_fuzzy.formulation.collect import Collection
+from pyomo_fuzzy.solve.driver import solve_without_loading
+from pyomo_fuzzy.solve.solution import Solution
+from pyomo_fuzzy.solve.workers import STATUSES
+
+_ENDINGS = {
+    "optimal": (SolverStatus.ok, TerminationCondition.optimal),
+    "locally optimal": (SolverStatus.ok, TerminationCondition.locallyOptimal),
+    "time limit": (SolverStatus.aborted, TerminationCondition.maxTimeLimit),
+    "infeasible": (SolverStatus.warning, TerminationCondition.infeasible),
+    "unbounded": (SolverStatus.warning, TerminationCondition.unbounded),
+}
+# Pyomo passes these to every solver. They concern files, and we write none.
+_FILE_KEYWORDS = ("keepfiles", "symbolic_solver_labels", "file_determinism", "report_timing")
+
+
+@SolverFactory.register("fuzzy", doc="Solves models with pyomo-fuzzy's blocks and parameters.")
+class FuzzySolver:
+    """Takes the options of `solve`: as keywords, in `options`, or from `--solver-options`."""
+
+    name = "fuzzy"
+    CONFIG = CONFIG
+
+    def __init__(self, **keywords: Any) -> None:
+        self._given_io = "solver_io" in keywords
+        self._on_command_line = False
+        keywords.pop("solver_io", None)
+        self.options = Bunch(**_parsed(keywords.pop("options", None)), **keywords)
+
+    def __enter__(self) -> FuzzySolver:
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        pass
+
+    def available(self, exception_flag: bool = True) -> bool:
+        return True
+
+    def license_is_valid(self) -> bool:
+        return True
+
+    def warm_start_capable(self) -> bool:
+        return False
+
+    def version(self) -> tuple[int, ...]:
+        from importlib.metadata import version
+
+        return tuple(int(part) for part in version("pyomo-fuzzy").split(".") if part.isdigit())
+
+    def config_block(self, init: bool = False) -> ConfigDict:
+        from pyomo.scripting.solve_config import default_config_block
+
+        return default_config_block(self, init)[0]
+
+    def set_options(self, options: Any) -> None:
+        # Only `pyomo solve` both names a solver_io and hands over its own configuration.
+        self._on_command_line |= self._given_io and isinstance(options, ConfigDict)
+        self.options.update(_parsed(options))
+
+    def solve(self, model: Any, load_solutions: bool = True, **keywords: Any) -> SolverResults:
+        began = perf_counter()
+        given: dict[str, Any] = {}
+        passed = [_parsed(keywords.pop(key, None)) for key in ("options", "options_string")]
+        if self._on_command_line and not keywords.get("tee"):
+            keywords.pop("tee", None)
+        for layer in (self.options, *passed, keywords):
+            for key, value in layer.items():
+                if value is not None and key not in _FILE_KEYWORDS:
+                    given["time_limit" if key == "timelimit" else key] = value
+        try:
+            collection, solution = solve_without_loading(model, given)
+        except (InfeasibleError, UnboundedError, TimeLimitError) as error:
+            solution = Solution(STATUSES[type(error)], message=str(error))
+        results = _results(model, solution, perf_counter() - began)
+        if self._on_command_line:
+            print(f"\n{solution}\n")
+        if solution.score is None:
+            return results
+        if load_solutions:
+            collection.load(solution._require_point())
+        if self._on_command_line:
+            _make_displayable(model, collection, solution)
+        if self._on_command_line or not load_solutions:
+            _add_point(results, collection, solution)
+        if self._on_command_line:
+            model.solutions.add_solution(results.solution(0), None)
+        return results
+
+
+def _parsed(options: Any) -> dict[str, Any]:
+    if isinstance(options, ConfigDict):
+        options = options.value()
+    if options is None or isinstance(options, Mapping):
+        return dict(options or {})
+    parsed = {}
+    for word in _words(options):
+        key, equals, text = word.partition("=")
+        if not equals:
+            raise ModelError(f"solver options take the form name=value, unlike {word!r}")
+        try:
+            parsed[key] = ast.literal_eval(text)
+        except (SyntaxError, ValueError):
+            parsed[key] = text
+    return parsed
+
+
+def _words(text: str) -> list[str]:
+    """Split at spaces, except within quotes or brackets."""
+    words: list[str] = []
+    lexer = shlex.shlex(text)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    for word in lexer:
+        last = words[-1] if words else ""
+        unclosed = sum(map(last.count, "({[")) > sum(map(last.count, ")}]"))
+        if unclosed or last.count('"') % 2 or last.count("'") % 2:
+            words[-1] += f" {word}"
+        else:
+            words.append(word)
+    return words
+
+
+def _results(model: Any, solution: Solution, seconds: float) -> SolverResults:
+    results = SolverResults()
+    results.solver.name = "fuzzy"
+    results.solver.status, results.solver.termination_condition = _ENDINGS[solution.status]
+    results.solver.wallclock_time = seconds
+    summary = f"{solution.method or 'single objective'} on {solution.solver}"
+    results.solver.message = " ".join((solution.message or summary).split())
+    results.problem.name = model.name
+    if solution.score is not None:
+        maximising = solution._direction > 0
+        bound = solution._direction * math.inf if solution.bound is None else solution.bound
+        results.problem.sense = maximize if maximising else minimize
+        ends = (solution.score, bound) if maximising else (bound, solution.score)
+        results.problem.lower_bound, results.problem.upper_bound = ends
+    # Past the container's own attributes, so that writing the results leaves it out.
+    results.__dict__.update(fuzzy=solution, _smap_id=None)
+    return results
+
+
+def _add_point(results: SolverResults, collection: Collection, solution: Solution) -> None:
+    entry = results.solution.add()
+    entry._cuid = False
+    entry.gap = solution.gap
+    statuses = {"optimal": SolutionStatus.optimal, "locally optimal": SolutionStatus.locallyOptimal}
+    entry.status = statuses.get(solution.status, SolutionStatus.stoppedByLimit)
+    for var, value in zip(collection.variables, solution._require_point().tolist(), strict=True):
+        if not isinstance(var, str):
+            entry.variable[var.name] = {"Value": value}
+
+
+def _make_displayable(model: Any, collection: Collection, solution: Solution) -> None:
+    """`pyomo solve` goes on to evaluate every active part of its own copy of the model."""
+    for relation in collection.relations:
+        if relation._is_stale():
+            relation.update()
+    for component in (*collection.declarations, *collection.fuzzy_constraints):
+        component.deactivate()
+    if solution.method is not None or collection.model.numbers or not collection.objectives:
+        for objective in collection.objectives:
+            objective.deactivate()
+        score = Objective(
+            expr=solution.score, sense=maximize if solution._direction > 0 else minimize
+        )
+        model.add_component(unique_component_name(model, "fuzzy_score"), score)
+    for var in model.component_data_objects(Var):
+        if var.value is None:
+            low, high = var.bounds
+            var.set_value(min(max(0, low or 0), math.inf if high is None else high), True)

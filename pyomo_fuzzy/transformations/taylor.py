@@ -1,0 +1,122 @@
+"""fuzzy.taylor: replaces each nonlinear goal by its tangent plane at a point.
+
+TransformationFactory("fuzzy.taylor").apply_to(model, point="best")
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+from pyomo.core import Transformation, TransformationFactory
+
+from pyomo_fuzzy.algebra.derivatives import gradient
+from pyomo_fuzzy.algebra.export import to_pyomo
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.components.arguments import finite
+from pyomo_fuzzy.components.base import blamed_on
+from pyomo_fuzzy.components.flanks import Flank
+from pyomo_fuzzy.components.goal import FuzzyGoalData
+from pyomo_fuzzy.decision.options import CONFIG, Options
+from pyomo_fuzzy.decision.session import Session
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.formulation.affine_reading import is_fuzzy
+from pyomo_fuzzy.formulation.collect import Collection
+from pyomo_fuzzy.formulation.compiled import DeclaredGoal
+from pyomo_fuzzy.formulation.goals import Goal
+
+
+@TransformationFactory.register("fuzzy.taylor", doc="Linearise the nonlinear fuzzy goals.")
+class Taylor(Transformation):
+    """`point` is "best" (each goal's own optimum), "current" or a `ComponentMap`.
+
+    Every `FuzzyGoal` keeps the range that it has in the exact model; the options
+    of `solve` say how missing ranges are found. Solutions report the true values.
+    """
+
+    CONFIG = CONFIG
+
+    def _apply_to(self, model: Any, point: Any = "best", **given: Any) -> None:
+        if not isinstance(point, Mapping) and not (
+            isinstance(point, str) and point in ("best", "current")
+        ):
+            raise ModelError(
+                f"fuzzy.taylor: unknown point {point!r}; give 'best', 'current' or a ComponentMap"
+            )
+        collection = Collection(model)
+        options = Options(collection.stored_options, given)
+        blocks = {b.name: b for b in collection.declarations if isinstance(b, FuzzyGoalData)}
+        curved = {
+            goal.name: goal.expr
+            for goal in collection.model.goals
+            if isinstance(goal, DeclaredGoal) and goal.kind == "goal" and _is_curved(goal)
+        }
+        if not curved:
+            return
+        tangents, flanks = {}, {}
+        with closing(Session(collection.model, options)) as session:
+            setting = session.setting(options)
+            with setting.explaining("fuzzy.taylor"):
+                for goal in setting.ranges.goals:
+                    if goal.name in blocks and not goal.sides[0].flank.curve:
+                        flanks[goal.name] = _kept_flanks(goal)
+                for goal in (goal for goal in setting.crisp.goals if goal.name in curved):
+                    with blamed_on(goal.name):
+                        expr = curved[goal.name]
+                        if isinstance(point, str) and point == "best":
+                            at = setting.finder.own_optimum(goal)
+                        else:
+                            at = _given_point(collection, expr, point)
+                        tangents[goal.name] = to_pyomo(_tangent(expr, at), collection.variables)
+        for name, tangent in tangents.items():
+            exact = blocks[name].expr
+            blocks[name].expr = tangent
+            blocks[name]._exact = (exact,)
+        for name, kept in flanks.items():
+            blocks[name]._kept_flanks = kept
+
+
+def _is_curved(goal: DeclaredGoal) -> bool:
+    if not is_fuzzy(goal.expr):
+        return not goal.expr.is_affine
+    numbers = {j: 1.5 - j for j in goal.expr.columns() if j < 0}
+    if goal.expr.substitute(numbers).is_affine:
+        return False
+    raise ModelError(
+        f"{goal.name}: fuzzy.taylor needs a crisp goal, and this one has fuzzy parameters; "
+        "give it one end of cut(expr, alpha), or solve it as it is"
+    )
+
+
+def _kept_flanks(goal: Goal) -> tuple[Flank, ...] | None:
+    """The range that was found for the goal; None if it was all stated."""
+    [side, *_] = goal.sides
+    if side.flank.target is not None and side.flank.limit is not None:
+        return None
+    target, limit = (side.value_of(side.gain_at(share)) for share in (1, 0))
+    return (Flank(side.flank.direction, target, limit),)
+
+
+def _given_point(collection: Collection, expr: Expr, point: Any) -> np.ndarray:
+    x = np.zeros(len(collection.variables))
+    for j in expr.columns():
+        var = collection.variables[j]
+        value = var.value if isinstance(point, str) else point.get(var)
+        if value is None and not isinstance(point, str) and var.parent_component() in point:
+            value = point[var.parent_component()][var.index()]
+        if value is None:
+            raise ModelError(f"the point gives no value for {var.name}")
+        x[j] = finite(value, f"the point's value for {var.name}")
+    return x
+
+
+def _tangent(expr: Expr, point: np.ndarray) -> Expr:
+    x = point.tolist()
+    slopes = {j: slope for j, slope in gradient(expr, x).items() if slope}
+    constant = expr.evaluate(x) - sum(slope * x[j] for j, slope in slopes.items())
+    if not math.isfinite(constant):
+        raise ModelError("it has no value or no gradient at the point; choose another")
+    return Expr(slopes, constant)
