@@ -13,16 +13,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.checks import (
     FEASIBLE,
     dense,
     entry_rows,
+    largest_by,
     row_violations,
     snap,
     violation,
     without_fixed,
 )
 from pyomo_fuzzy.backends.problem import Problem, Result, Status
+from pyomo_fuzzy.backends.scaling import TOO_WIDE
 from pyomo_fuzzy.errors import SolverError
 
 Solve = Callable[[Problem], Result]
@@ -39,7 +42,10 @@ _LEAK = (
 def polish(problem: Problem, x: np.ndarray, solve_continuous: Solve) -> np.ndarray | None:
     """A feasible point with the integers of `x`, or None if there is none."""
     x = snap(problem, x)
-    if violation(problem, x) <= _CLEAN:
+    sizes = abs(problem.matrix.data)
+    has_big_m = sizes.max(initial=1.0) > 1e6 * sizes.min(initial=1.0)
+    is_clean = violation(problem, x) <= _CLEAN
+    if is_clean and not has_big_m:
         return x
     held = replace(
         problem,
@@ -53,9 +59,10 @@ def polish(problem: Problem, x: np.ndarray, solve_continuous: Solve) -> np.ndarr
     if (rest.lower == rest.upper).all():
         return x
     result = solve_continuous(rest)
-    if result.x is None and result.status is Status.TIME_LIMIT:
-        return x if violation(problem, x) <= FEASIBLE else None
-    return result.x
+    points = [] if result.x is None else [result.x]
+    if is_clean or (result.status is Status.TIME_LIMIT and violation(problem, x) <= FEASIBLE):
+        points.append(x)
+    return min(points, key=lambda point: problem.objective.evaluate(point.tolist()), default=None)
 
 
 def solve_exactly(problem: Problem, search: Solve, solve_continuous: Solve) -> Result:
@@ -70,7 +77,9 @@ def solve_exactly(problem: Problem, search: Solve, solve_continuous: Solve) -> R
         if result.status is Status.UNBOUNDED:
             return result
         point = None if result.x is None else polish(part, result.x, solve_continuous)
-        value = math.inf if point is None else problem.objective.evaluate(point)
+        value = math.inf if point is None else problem.objective.evaluate(point.tolist())
+        if point is not None and not math.isfinite(value):
+            raise SolverError(TOO_WIDE)
         if value < best_value:
             best, best_value = point, value
         if result.status is Status.TIME_LIMIT:
@@ -80,21 +89,27 @@ def solve_exactly(problem: Problem, search: Solve, solve_continuous: Solve) -> R
         if result.status is Status.LOCAL:
             status = Status.LOCAL
         if result.x is not None:
-            claimed = problem.objective.evaluate(result.x)
-            if not best_value <= claimed + _allowance(part, result.x):
+            claimed = problem.objective.evaluate(result.x.tolist())
+            allowance = _allowance(part, result.x)
+            if not best_value <= claimed + allowance:
                 column = _leaking_column(part, result.x)
+                # A loss beyond any solver's tolerance is a leak even if no row shows where.
+                if column is None and not best_value <= claimed + 1e3 * allowance:
+                    column = _heaviest_column(part, result.x)
                 if column is not None:
                     pending += [(side, claimed) for side in _split(part, column, result.x)]
-                elif point is None:
-                    raise SolverError(_LEAK)
         if not pending:
             return Result(Status.INFEASIBLE) if best is None else Result(status, best)
     raise SolverError(_LEAK)
 
 
 def _allowance(problem: Problem, x: np.ndarray) -> float:
-    cost = abs(dense(problem.objective, len(x))) * (problem.lower < problem.upper)
-    return float(1e-8 * (cost @ abs(x) + cost[~problem.integer].max(initial=0.0)))
+    """The loss in the objective near `x` that a solver's tolerances account for."""
+    objective = problem.objective
+    cost = abs(dense(objective, len(x))) * (problem.lower < problem.upper)
+    curved = sum(abs(c) + abs(Expr(terms=((c, node),)).evaluate(x)) for c, node in objective.terms)
+    with np.errstate(over="ignore"):
+        return 1e-8 * float(cost @ abs(x) + cost[~problem.integer].max(initial=0.0) + curved)
 
 
 def _leaking_column(problem: Problem, x: np.ndarray) -> int | None:
@@ -105,11 +120,14 @@ def _leaking_column(problem: Problem, x: np.ndarray) -> int | None:
     broken = row_violations(problem, whole)[entry_rows(matrix)]
     blame = np.minimum(broken, 1.0) * abs(matrix.data)
     blame *= is_open[matrix.indices] & (broken > _CLEAN)
-    if blame.any():
-        return int(matrix.indices[blame.argmax()])
-    if problem.nonlinear_rows and violation(problem, whole) > FEASIBLE and is_open.any():
-        return int(np.where(is_open, abs(x - whole), -1.0).argmax())
-    return None
+    return int(matrix.indices[blame.argmax()]) if blame.any() else None
+
+
+def _heaviest_column(problem: Problem, x: np.ndarray) -> int | None:
+    """The open integer column that is least whole, or else has the largest entry."""
+    is_open = np.flatnonzero(problem.integer & (problem.lower < problem.upper))
+    sizes = largest_by(problem.matrix.indices, abs(problem.matrix.data), len(x))
+    return max(is_open.tolist(), key=lambda j: (abs(x[j] - round(x[j])), sizes[j]), default=None)
 
 
 def _split(problem: Problem, column: int, x: np.ndarray) -> list[Problem]:

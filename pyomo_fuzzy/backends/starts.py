@@ -20,6 +20,11 @@ def inner_point(problem: Problem, given: np.ndarray | None, variant: int = 0) ->
     room = np.minimum(upper - lower, 2.0)
     step = room * (0.3 + 0.2 * uneven)
     point = np.clip(step * (-1 if variant % 2 else 1), lower + step, upper - step)
+    if variant > 1:
+        # Later tries look further afield.
+        low = np.maximum(lower, np.minimum(upper, 0.0) - 10.0**variant / 10)
+        high = np.minimum(upper, np.maximum(lower, 0.0) + 10.0**variant / 10)
+        point = low + (high - low) * (0.05 + 0.9 * uneven)
     if given is None:
         return point
     step = 1e-2 * step

@@ -123,6 +123,12 @@ def test_extreme_numbers_are_solved_or_refused(build, solve):
             solve(problem)
 
 
+def test_integers_beyond_double_precision_are_refused(build, solve):
+    problem = build([1, 1], [[1, 0], [0, 2]], low=[2**52 + 1, 1], integer=True)
+    with pytest.raises(SolverError, match="orders of magnitude"):
+        solve(problem)
+
+
 def test_tiny_amounts_are_not_taken_for_zero(build, solve):
     problem = build([1, 1], [[2, 1], [1, 3]], low=[5e-10, 6e-10])
     assert solve(problem).x * 1e10 == pytest.approx([1.8, 1.4])

@@ -23,6 +23,8 @@ import swiglpk as glp
 from pyomo_fuzzy.backends.clock import Clock
 from pyomo_fuzzy.backends.glpk.options import Options
 from pyomo_fuzzy.backends.glpk.simplex import milliseconds
+from pyomo_fuzzy.backends.scaling import TOO_WIDE
+from pyomo_fuzzy.errors import SolverError
 
 #: Past these, a search over integers that can grow without end is given up.
 _MOST_NODES = 30_000
@@ -82,15 +84,21 @@ class Search:
         handle: Any,
         options: Options,
         clock: Clock,
+        branching: int,
         incumbent: np.ndarray | None,
+        vast_columns: list[int],
         may_be_endless: Callable[[bool], bool],
     ) -> None:
-        """`may_be_endless(has_point)` is asked only once the search has grown large."""
+        """`vast_columns` are the integer columns whose bounds allow more than 2**52.
+
+        `may_be_endless(has_point)` is asked only once the search has grown large.
+        """
         self.bound: float = glp.glp_get_obj_val(handle)
         self.gave_up = False
         self._handle = handle
         self._options = options
         self._clock = clock
+        self._branching = branching
         self._may_be_endless = functools.cache(may_be_endless)
         self._offer = None
         if incumbent is not None:
@@ -98,6 +106,7 @@ class Search:
             self._offer[1 : len(incumbent) + 1] = incumbent
         self._deepest = _DEEPEST + 2 * glp.glp_get_num_int(handle)
         self._nodes = 0
+        self._vast = [j + 1 for j in vast_columns]
         self._next_look = 0.0
         self._error: BaseException | None = None
         self._library = _tree_library()
@@ -114,10 +123,8 @@ class Search:
         next(watcher)
         callback = _CALLBACK(watcher.send)
         cut_short = False
-        if self._library and (head.tol_obj, head.out_dly) == (
-            parameters.tol_obj,
-            parameters.out_dly,
-        ):
+        layout_agrees = head.tol_obj == parameters.tol_obj and head.out_dly == parameters.out_dly
+        if self._library and layout_agrees:
             head.cb_func = callback
         elif self._clock.remaining > _UNWATCHED_SECONDS and self._may_be_endless(False):
             parameters.tm_lim, cut_short = milliseconds(_UNWATCHED_SECONDS), True
@@ -140,6 +147,7 @@ class Search:
         parameters.msg_lev = self._options.message_level
         # The MIP presolver stays off: it aborts on some small models, and loses the basis.
         parameters.presolve = glp.GLP_OFF
+        parameters.br_tech = self._branching
         parameters.tol_int = 1e-9
         parameters.tol_obj = 1e-10
         parameters.mip_gap = self._options.mipgap
@@ -170,6 +178,11 @@ class Search:
         if reason == glp.GLP_IHEUR and self._offer is not None:
             library.glp_ios_heur_sol(tree, self._offer.ctypes.data)
             self._offer = None
+        elif reason == glp.GLP_IROWGEN and self._vast:
+            # GLPK aborts when it tests an odd number above 2**52 for being whole.
+            if any(abs(glp.glp_get_col_prim(self._handle, j)) > 2**52 for j in self._vast):
+                self._error = SolverError(TOO_WIDE)
+                library.glp_ios_terminate(tree)
         elif reason == glp.GLP_IBRANCH:
             self._nodes += 1
             depth = library.glp_ios_node_level(tree, library.glp_ios_curr_node(tree))

@@ -66,10 +66,11 @@ class Simplex:
         same_cost = previous is not None and np.array_equal(previous.cost, scaled.cost)
         method = glp.GLP_DUALP if same_cost or _starts_dual_feasible(scaled) else glp.GLP_PRIMAL
         status = self._run(scaled, self._options.simplex.get("meth", method), 1e-9)
-        if status is Status.INFEASIBLE and not _is_ill_scaled(scaled):
+        if status is Status.INFEASIBLE:
             # The tight tolerance, or the dual method's rounding, may be all that is at fault.
             status = self._run(scaled, glp.GLP_PRIMAL, 1e-7)
-            if status is Status.INFEASIBLE:
+            is_doubtful = _is_ill_scaled(scaled) and _suits_rationals(scaled)
+            if status is Status.INFEASIBLE and not is_doubtful:
                 return _verdict(status, scaled), scaled
         result = self._answer(problem, scaled, status)
         return (result, scaled) if result else self._solve_with_care(problem, status)
@@ -88,7 +89,7 @@ class Simplex:
             status = self._run(scaled, method, 1e-7)
             if result := self._answer(problem, scaled, status):
                 return result, scaled
-            if (status is None or _is_ill_scaled(scaled)) and 0 < len(scaled.values) <= _EXACT_SIZE:
+            if (status is None or _is_ill_scaled(scaled)) and _suits_rationals(scaled):
                 status = self._run_exactly()
                 verdicts.append(status)
                 if result := self._answer(problem, scaled, status):
@@ -141,7 +142,9 @@ class Simplex:
         parameters.meth = method
         parameters.tol_bnd = tolerance
         smallest = abs(scaled.cost[scaled.cost != 0]).min(initial=1.0)
-        parameters.tol_dj = min(1e-7, max(1e-4 * smallest, 1e-4 * tolerance))
+        # Where the numbers vary widely, a slight slope can run a very long way.
+        slight = 1e-2 * tolerance if _is_ill_scaled(scaled) else 1e-8
+        parameters.tol_dj = min(slight, max(1e-4 * smallest, 1e-4 * tolerance))
         size = len(scaled.cost) + len(scaled.row_lower)
         glp.glp_set_it_cnt(handle, 0)
         while (done := glp.glp_get_it_cnt(handle)) < 1000 + 30 * size:
@@ -186,7 +189,17 @@ def _starts_dual_feasible(scaled: Scaled) -> bool:
 
 def _is_ill_scaled(scaled: Scaled) -> bool:
     sizes = abs(scaled.values)
-    return bool(sizes.max(initial=1.0) > 1e6 * sizes.min(initial=1.0))
+    return bool(sizes.max(initial=1.0) > 2e3 * sizes.min(initial=1.0))
+
+
+def _suits_rationals(scaled: Scaled) -> bool:
+    """`glp_exact` aborts on an underflow, and if rounding to nine digits crosses two bounds."""
+    sizes = abs(np.append(scaled.values, scaled.cost[scaled.cost != 0]))
+    if not 0 < len(scaled.values) <= _EXACT_SIZE or sizes.min() < 1e-15 or sizes.max() > 1e15:
+        return False
+    lower = np.append(scaled.lower, scaled.row_lower)
+    width = np.append(scaled.upper, scaled.row_upper) - lower
+    return not np.any((width > 0) & (width < 1e-7 * abs(lower)))
 
 
 def _verdict(status: Status, scaled: Scaled) -> Result:

@@ -54,7 +54,8 @@ class _Attempt(NamedTuple):
 _ATTEMPTS = (
     _Attempt(True, 0.0, {"tol": 1e-10, "mu_strategy": "adaptive", "max_iter": 300}),
     _Attempt(True, 1e-10, {"tol": 1e-9, "max_iter": 1000}),
-    _Attempt(False, 1e-8, {"tol": 1e-8, "acceptable_tol": 1e-6, "mu_strategy": "adaptive"}),
+    _Attempt(False, 1e-10, {"tol": 1e-9, "mu_strategy": "adaptive", "max_iter": 300}),
+    _Attempt(False, 1e-8, {"tol": 1e-8, "acceptable_tol": 1e-6, "max_iter": 1000}),
 )
 _MOST_RESCALINGS = 4
 

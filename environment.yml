@@ -1,0 +1,29 @@
+# conda env create -f environment.yml
+# conda activate pyomo-fuzzy
+# pip install --no-deps .
+#
+# Without --no-deps, pip would put cyipopt-wheels on top of conda's cyipopt.
+name: pyomo-fuzzy
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.10
+  - pip
+  - pyomo>=6.10.1
+  - numpy>=1.26.4
+  - scipy>=1.11
+  - pandas>=2.1
+  - cloudpickle>=3
+  - tqdm>=4.66
+  - pyyaml>=6
+  - glpk>=5.0
+  - swiglpk>=5.0.13
+  - ipopt>=3.14
+  - cyipopt
+  # The extras, which the tests need.
+  - highspy>=1.8
+  - pyscipopt>=5.5
+  - matplotlib-base>=3.8
+  - dask>=2024.1
+  - pytest>=8
+  - pytest-xdist>=3.5
