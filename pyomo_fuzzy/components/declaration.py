@@ -60,7 +60,7 @@ class Declaration(FuzzyBlockData):
         else:
             super().__setattr__(name, value)
 
-    def _pprint_blockdata_components(self, ostream: Any) -> None:
+    def _pprint_blockdata_components(self, ostream: Any, *_: Any) -> None:
         for key, given in self.__dict__.get("_given", {}).items():
             if given is not None:
                 ostream.write(f"{key} : {given}\n")

@@ -24,6 +24,20 @@ class _Tripwire(ScalarParam):
         return 0.0
 
 
+def let_scip_evaluate(*kinds: type) -> None:
+    """`scip_direct` looks a parameter up by its exact class, and has no public way to add one."""
+    try:
+        from pyomo.contrib.solver.solvers.scip.base import _operator_map as handlers
+
+        handlers.update(dict.fromkeys(kinds, handlers[ScalarParam]))
+    except (ImportError, KeyError):
+        # It then raises an error of its own, which is less helpful but just as safe.
+        pass
+
+
+let_scip_evaluate(_Tripwire)
+
+
 def add_guard(block: BlockData, check: Callable[[Any], None]) -> None:
     """Have ordinary solvers run `check(block)`, a module-level function that may raise."""
     tripwire = _Tripwire(initialize=0.0, mutable=True)

@@ -19,6 +19,7 @@ from pyomo.core.expr import NumericValue
 
 from pyomo_fuzzy.components import param_sources as sources
 from pyomo_fuzzy.components.base import blamed_on, rolled_back
+from pyomo_fuzzy.components.guard import let_scip_evaluate
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
@@ -293,6 +294,9 @@ class ScalarFuzzyParam(FuzzyParamData, FuzzyParam, ScalarParam):
 
 class IndexedFuzzyParam(FuzzyParam, IndexedParam):
     """A `FuzzyParam` with one member for each index."""
+
+
+let_scip_evaluate(FuzzyParamData, ScalarFuzzyParam)
 
 
 def _has_default(*_: Any) -> Any:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from pyomo.core import Binary, Constraint, Var
+from pyomo.core import Binary, Constraint, Set, Var
 from pyomo.core.base.component import ModelComponentFactory
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import (
@@ -99,7 +99,7 @@ class FuzzyRelationalConstraintData(FuzzyBlockData):
             )
 
     def _expand(self, formulation: Formulation) -> None:
-        self.reached = Var(range(formulation.binaries), domain=Binary)
+        self.reached = Var(_numbered(formulation.binaries), domain=Binary)
         # Rows, not bounds: the variables are the user's, and the block may be switched off.
         box = [
             EqualityExpression((x, low))
@@ -109,7 +109,7 @@ class FuzzyRelationalConstraintData(FuzzyBlockData):
                 self._variables, formulation.lower.tolist(), formulation.upper.tolist(), strict=True
             )
         ]
-        self.box = Constraint(range(len(box)), rule=dict(enumerate(box)))
+        self.box = Constraint(_numbered(len(box)), rule=dict(enumerate(box)))
 
         matrix, columns = formulation.matrix, [*self._variables, *self._binaries()]
         terms = [
@@ -122,7 +122,7 @@ class FuzzyRelationalConstraintData(FuzzyBlockData):
                 formulation.row_lower.tolist(), pairwise(matrix.indptr.tolist()), strict=True
             )
         ]
-        self.rows = Constraint(range(len(rows)), rule=dict(enumerate(rows)))
+        self.rows = Constraint(_numbered(len(rows)), rule=dict(enumerate(rows)))
 
 
 @ModelComponentFactory.register("A system of fuzzy relational equations or inequalities.")
@@ -155,6 +155,11 @@ class ScalarFuzzyRelationalConstraint(
     ScalarFuzzyBlock, FuzzyRelationalConstraintData, FuzzyRelationalConstraint
 ):
     """A relation without an index."""
+
+
+def _numbered(count: int) -> Any:
+    # gdp slices the variables of a block, which an empty set of unknown dimension forbids.
+    return range(count) if count else Set(dimen=1, initialize=())
 
 
 def _refuse_stale(relation: FuzzyRelationalConstraintData) -> None:

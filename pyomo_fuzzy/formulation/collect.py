@@ -43,7 +43,7 @@ _PASSIVE = {
 }  # fmt: skip
 
 _WAYS_OUT = {
-    "LogicalConstraint": "core.logical_to_linear",
+    "LogicalConstraint": "contrib.logical_to_disjunctive",
     "Complementarity": "mpec.simple_disjunction",
     "Arc": "network.expand_arcs",
     "ContinuousSet": "dae.finite_difference",
@@ -69,6 +69,7 @@ class Collection:
         self._translate = Translator()
         self._seen: set[int] = set()
         self._decision: str | None = None
+        self._expanded_score: str | None = None
         self._block(root, None)
         self._finish()
 
@@ -179,6 +180,8 @@ class Collection:
 
     def _objective(self, name: str, objective: Any) -> None:
         self.objectives.append(objective)
+        if getattr(objective.parent_block(), "_is_fuzzy_expansion", False):
+            self._expanded_score = name
         flanks = (Flank(direction(objective.sense)),)
         family = objective.parent_component().name
         expr = self._translate(objective.expr)
@@ -289,6 +292,12 @@ class Collection:
         for name, count in Counter(goal.name for goal in model.goals).items():
             if count > 1:
                 raise ModelError(f"{name}: two goals have this name; rename the level")
+        for late in (goal.name for goal in model.goals if goal.name != self._expanded_score):
+            if self._expanded_score is not None:
+                raise ModelError(
+                    f"{late}: the model's other goals are already expanded into "
+                    f"{self._expanded_score}. Add it before fuzzy.expand, or deactivate that score"
+                )
         describe_columns(model, self._translate)
 
 

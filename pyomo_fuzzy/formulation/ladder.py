@@ -8,12 +8,14 @@ proves the level optimal.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from pyomo_fuzzy.algebra.expression import Expr, combine
+from pyomo_fuzzy.algebra.structure import largest_coefficient
 from pyomo_fuzzy.backends.problem import Status
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.formulation import proofs
@@ -96,7 +98,7 @@ def highest_level(region: Region, ladder: Ladder, start: np.ndarray | None = Non
         if bisecting and reached < level and outcome.status is not Status.TIME_LIMIT:
             high = level
         elif not improved or low >= ladder.top - _STEP:
-            if _ran_away(region, ladder, first, best.x):
+            if _ran_away(region, ladder, low, best.x):
                 return replace(outcome, status=Status.UNBOUNDED, x=None, bound=low)
             status = weakest(outcome.status) if low < ladder.top - _STEP else Status.OPTIMAL
             return Outcome(status, best.x, solver=outcome.solver)
@@ -108,6 +110,19 @@ def _widest_margin(
 ) -> Outcome:
     layer = Layer(region, "ladder")
     margin = layer.column("margin", -math.inf, 1.0 if ladder.capped else 1e3 * max(level, 1.0))
+
+    def size(bottom: Expr) -> float:
+        # A denominator that runs off to infinity must not drown its row in rounding.
+        return 1.0 if x is None else min(bottom.evaluate(x), 100 * bottom.evaluate(first))
+
+    _demand(layer, ladder, level, margin, size)
+    return minimise(layer.close(), "the level of membership", -margin, x)
+
+
+def _demand(
+    layer: Layer, ladder: Ladder, level: float, margin: Expr, size: Callable[[Expr], float]
+) -> None:
+    """Rows that ask for the level, with a margin. `size` estimates a denominator."""
     for goal, slope, intercept in ladder.rungs:
         needed = slope * level + intercept
         if goal.when is not None:
@@ -119,19 +134,30 @@ def _widest_margin(
                 continue
             share = needed if side.flank.curve is None else side.share_for(needed)
             top, bottom = side.fraction
-            # A denominator that runs off to infinity must not drown the row in rounding.
-            size = 1.0 if x is None else min(bottom.evaluate(x), 100 * bottom.evaluate(first))
-            lead = (top - bottom * side.gain_at(share)) * (1 / (side.span * size))
+            lead = (top - bottom * side.gain_at(share)) * (1 / (side.span * size(bottom)))
             layer.add(goal.name, lead - margin * slope, lower=0.0)
-    return minimise(layer.close(), "the level of membership", -margin, x)
 
 
-def _ran_away(region: Region, ladder: Ladder, first: Any, x: Any) -> bool:
-    """Whether the points have been chasing a level that is reached only at infinity."""
-    for rung in ladder.rungs:
-        for side in rung.goal.slopes:
-            bottom = side.fraction[1]
-            grown = bottom.evaluate(x) > 1e6 * bottom.evaluate(first)
-            if grown and proofs.floor(region, -bottom) == -math.inf:
-                return True
-    return False
+def _ran_away(region: Region, ladder: Ladder, level: float, x: Any) -> bool:
+    """Whether the level is reached only at infinity.
+
+    If so, the denominators must keep growing as a point comes closer to it.
+    """
+    bottoms = [side.fraction[1] for rung in ladder.rungs for side in rung.goal.slopes]
+    grown = [
+        bottom
+        for bottom in bottoms
+        if region.box.range(bottom)[1] == math.inf
+        and bottom.evaluate(x) > 1e3 * proofs.floor(region, bottom)
+        and proofs.floor(region, -bottom) == -math.inf
+    ]
+    if not grown:
+        return False
+    total = combine((1 / largest_coefficient(bottom), bottom) for bottom in grown)
+    sizes = []
+    for gap in (1e-4, 1e-6):
+        layer = Layer(region, "ladder")
+        _demand(layer, ladder, level - gap, Expr(), largest_coefficient)
+        nearest = minimise(layer.close(), "the denominators", total).x
+        sizes.append(math.nan if nearest is None else total.evaluate(nearest))
+    return sizes[1] > 10 * sizes[0]

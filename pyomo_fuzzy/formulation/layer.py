@@ -75,8 +75,12 @@ class Layer:
             if row.when.constant < 0.5:
                 return
             row = row._replace(when=None)
-        plain = row.when is None and row.expr.is_affine
-        (self._plain if plain else self._pending).append(row)
+        if row.when is None and row.expr.is_affine:
+            self._plain.append(row)
+        elif row.when is None and not _has_abs(row.expr) and not denominators(row.expr):
+            self._nonlinear.append(row)
+        else:
+            self._pending.append(row)
 
     def add_matrix(
         self,
@@ -118,8 +122,7 @@ class Layer:
             return self._without_abs(Row(name, expr))
 
     def close(self) -> Region:
-        # Rows without denominators go first, since they may keep the others' from vanishing.
-        self._pending.sort(key=lambda row: not denominators(row.expr))
+        self._pending.reverse()
         while self._pending:
             row = self._pending.pop()
             with blamed_on(row.name):
@@ -176,9 +179,8 @@ class Layer:
     def _rewrite(self, row: Row) -> None:
         self.require_defined(row.expr)
         ratio = as_ratio(row.expr.without_constant())
-        has_abs = any(node.op == "abs" for _, node in row.expr.terms)
-        if ratio is None and not has_abs and row.when is None:
-            (self._plain if row.expr.is_affine else self._nonlinear).append(row)
+        if ratio is None and not _has_abs(row.expr) and row.when is None:
+            self._nonlinear.append(row)
             return
         for way, bound in ((1, row.upper), (-1, row.lower)):
             if math.isinf(bound):
@@ -248,6 +250,10 @@ class Layer:
         if not row.native:
             self._magnitudes[inner, wanted_large] = size
         return size
+
+
+def _has_abs(expr: Expr) -> bool:
+    return any(node.op == "abs" for _, node in expr.terms)
 
 
 def _is_idle(row: Row) -> bool:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import ast
 import math
-import shlex
+import re
 from collections.abc import Mapping
 from time import perf_counter
 from typing import Any
@@ -118,7 +118,8 @@ class FuzzySolver:
 
 def _parsed(options: Any) -> dict[str, Any]:
     if isinstance(options, ConfigDict):
-        options = options.value()
+        # Pyomo turns a config file's values into text.
+        return {key: _literal(value) for key, value in options.value().items()}
     if options is None or isinstance(options, Mapping):
         return dict(options or {})
     parsed = {}
@@ -126,26 +127,28 @@ def _parsed(options: Any) -> dict[str, Any]:
         key, equals, text = word.partition("=")
         if not equals:
             raise ModelError(f"solver options take the form name=value, unlike {word!r}")
-        try:
-            parsed[key] = ast.literal_eval(text)
-        except (SyntaxError, ValueError):
-            parsed[key] = text
+        parsed[key] = _literal(text)
     return parsed
+
+
+def _literal(given: Any) -> Any:
+    """What text spells in Python, through any layers of quotes; or else the text itself."""
+    try:
+        return _literal(ast.literal_eval(given)) if isinstance(given, str) else given
+    except (SyntaxError, ValueError):
+        return given
 
 
 def _words(text: str) -> list[str]:
     """Split at spaces, except within quotes or brackets."""
-    words: list[str] = []
-    lexer = shlex.shlex(text)
-    lexer.whitespace_split, lexer.commenters = True, ""
-    for word in lexer:
-        last = words[-1] if words else ""
-        unclosed = sum(map(last.count, "({[")) > sum(map(last.count, ")}]"))
-        if unclosed or last.count('"') % 2 or last.count("'") % 2:
-            words[-1] += f" {word}"
+    words, depth = [""], 0
+    for token in re.findall(r""""[^"]*"|'[^']*'|.""", text, re.DOTALL):
+        depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
+        if token.isspace() and not depth:
+            words.append("")
         else:
-            words.append(word)
-    return words
+            words[-1] += token
+    return [word for word in words if word]
 
 
 def _results(model: Any, solution: Solution, seconds: float) -> SolverResults:

@@ -141,6 +141,7 @@ def _write(block: Any, own: list[Any], region: Region, score: Expr, way: int) ->
     rows = _added_rows(region)
     used = score.columns().union(*(row.expr.columns() for row in rows))
     added = {_label(region.columns[j].name, j): j for j in sorted(used) if j >= len(own)}
+    block._is_fuzzy_expansion = True
     block.columns = Var(list(added))
     variables = dict(enumerate(own))
     for label, j in added.items():

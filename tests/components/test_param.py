@@ -251,8 +251,7 @@ def test_ordinary_solvers_refuse(unread, solver):
 
 
 def test_scip_refuses(unread):
-    # Its interface rejects unknown classes before it evaluates them.
-    with pytest.raises((ModelError, NotImplementedError), match="FuzzyParam"):
+    with pytest.raises(ModelError, match="FuzzyParam"):
         pyo.SolverFactory("scip_direct").solve(unread)
 
 

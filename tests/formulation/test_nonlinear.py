@@ -1,0 +1,117 @@
+import pyomo.environ as pyo
+import pytest
+import reference_models as models
+from pytest import approx
+from reference_models import continuous, values
+
+import pyomo_fuzzy as fz
+
+
+def test_convex_goals_are_solved_globally():
+    m = continuous(1, (None, None))
+    m.g = fz.FuzzyGoal([1, 3], rule=lambda m, c: (m.x[0] - c) ** 2, sense=pyo.minimize)
+    solution = fz.solve(m)
+    assert (solution.status, solution.solver) == ("optimal", "ipopt")
+    assert solution.goals["g[1]"].limit == approx(4, abs=1e-6)
+    assert (solution.score, m.x[0].value) == approx((0.75, 2), abs=1e-6)
+
+
+def test_a_sum_of_ratios_is_labelled_local_unless_the_solver_is_global():
+    m = continuous(2, (1, 4))
+    m.g = fz.FuzzyGoal(range(2), rule=lambda m, k: m.x[k] / (m.x[1 - k] + 1), sense=pyo.maximize)
+    assert fz.solve(m, method="additive").status == "locally optimal"
+    assert fz.solve(m, method="max-min").status == "optimal"
+    proved = fz.solve(m, method="additive", nlp_solver="scip_direct")
+    assert (proved.status, proved.score) == ("optimal", approx(1, abs=1e-5))
+
+
+def test_a_ratio_under_a_relation_is_exact_on_glpk():
+    m = models.relational()
+    m.g = fz.FuzzyGoal(expr=(m.x[0] + m.x[2]) / sum(m.x.values()), target=1, limit=0)
+    solution = fz.solve(m)
+    assert (solution.status, solution.solver) == ("optimal", "glpk")
+    assert solution.score == approx(1.35 / 1.95)
+
+
+@pytest.mark.parametrize("bounds", [(0, 1), (-1, 1), (None, None)])
+def test_a_denominator_that_can_vanish_is_refused(bounds):
+    m = continuous(2, bounds)
+    m.g = fz.FuzzyGoal(expr=m.x[0] / m.x[1], target=1, limit=0)
+    with pytest.raises(fz.ModelError, match=r"^g: a denominator in x\[1\] can vanish"):
+        fz.solve(m)
+
+
+@pytest.mark.parametrize(
+    "keep_away",
+    [
+        lambda m: pyo.Constraint(expr=m.x[0] <= -1),
+        lambda m: fz.FuzzyConstraint(expr=m.x[0] <= -2, tolerance=1),
+        lambda m: pyo.Constraint(expr=(m.x[0] + 3) ** 2 <= 4),
+    ],
+)
+def test_constraints_can_keep_a_denominator_negative(keep_away):
+    m = continuous(1, (-10, 10))
+    m.away = keep_away(m)
+    m.cost = pyo.Objective(expr=(m.x[0] + 4) / m.x[0])
+    solution = fz.solve(m, beta=0)
+    assert (solution.status, solution.score) == ("optimal", approx(-3, abs=1e-6))
+
+
+def test_integrality_can_keep_a_denominator_from_zero():
+    m = continuous(2, (0, 3))
+    m.x.domain = pyo.Integers
+    m.some = pyo.Constraint(expr=m.x[0] + 2 * m.x[1] >= 1)
+    m.order = pyo.Constraint(expr=2 * m.x[1] <= 1)
+    m.cost = pyo.Objective(expr=1 / m.x[0], sense=pyo.maximize)
+    assert fz.solve(m).score == approx(1)
+
+
+def test_ratios_on_an_unbounded_region():
+    m = continuous(1)
+    m.cost = pyo.Objective(expr=(2 * m.x[0] + 1) / (m.x[0] + 1))
+    assert fz.solve(m).score == approx(1)
+    m.cost.sense = pyo.maximize
+    with pytest.raises(fz.UnboundedError, match=r"^cost: it approaches 2 "):
+        fz.solve(m)
+    m.cost.deactivate()
+    m.g = fz.FuzzyGoal(expr=m.cost.expr, target=1.9, limit=1)
+    assert fz.solve(m).score == approx(1)
+    m.g.target = 3
+    with pytest.raises(fz.UnboundedError, match=r"^g: .*unbounded ray"):
+        fz.solve(m)
+
+
+def test_a_switched_goal_needs_bounds_for_its_big_m():
+    m = continuous(1, (None, 5))
+    m.on = pyo.Var(domain=pyo.Binary)
+    m.g = fz.FuzzyGoal(expr=m.x[0], target=4, limit=2, when=m.on)
+    with pytest.raises(fz.ModelError, match=r"^g: .*big-M.*x\[0\]"):
+        fz.solve(m)
+    m.floor = pyo.Constraint(expr=m.x[0] >= -3)
+    assert (fz.solve(m).score, m.on.value) == (approx(1), 1)
+
+
+@pytest.mark.parametrize(
+    ("points", "binaries"),
+    [
+        ([(0, 0), (1, 0.6), (2, 0.9), (4, 1)], 0),
+        ([(0, 0), (1, 1), (2, 1), (3, 0.8), (4, 0)], 0),
+        ([(0, 0), (1, 0.1), (2, 0.8), (3, 0.95), (4, 1)], 1),
+        ([(0, 1), (1, 0.4), (2, 0.1), (4, 0)], 2),
+    ],
+)
+def test_shapes_get_binaries_only_at_convex_kinks(points, binaries):
+    m = continuous(1, (None, None))
+    m.g = fz.FuzzyGoal(expr=m.x[0], points=points)
+    pyo.TransformationFactory("fuzzy.expand").apply_to(m)
+    assert sum(var.is_integer() for var in m.component_data_objects(pyo.Var)) == binaries
+
+
+def test_an_s_shape_on_a_ratio_stays_on_glpk():
+    m = continuous(2, (1, 5))
+    m.mix = pyo.Constraint(expr=m.x[0] + m.x[1] == 6)
+    m.share = fz.FuzzyGoal(expr=m.x[0] / m.x[1], points=[(0, 0), (1, 0.1), (2, 0.7), (5, 1)])
+    m.other = fz.FuzzyGoal(expr=m.x[1], target=2.6, limit=0.6)
+    solution = fz.solve(m)
+    assert (solution.status, solution.solver, solution.score) == ("optimal", "glpk", approx(0.7))
+    assert values(m.x) == approx([4, 2])
