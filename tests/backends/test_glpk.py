@@ -129,6 +129,13 @@ def test_integers_beyond_double_precision_are_refused(build, solve):
         solve(problem)
 
 
+def test_bounds_that_chase_each_other_do_not_overflow(build, solve):
+    rows = [[0, -6, -1], [0, -16e6, -3], [0, 1.2e-8, 1], [1e6, -2, 0]]
+    low, high = [-10, -inf, 8e-9, 1], [-8, -24, 16e-9, 3]
+    problem = build([0, -1, 0], rows, low, high, [-1, -inf, -inf], integer=[1, 1, 0])
+    assert solve(problem).status is Status.INFEASIBLE
+
+
 def test_tiny_amounts_are_not_taken_for_zero(build, solve):
     problem = build([1, 1], [[2, 1], [1, 3]], low=[5e-10, 6e-10])
     assert solve(problem).x * 1e10 == pytest.approx([1.8, 1.4])

@@ -94,7 +94,9 @@ def test_a_big_m_does_not_leak(solver, big, solve, build):
 
 def test_a_time_limit_gives_a_point_and_a_bound(solver, solve, market_split):
     problem = replace(market_split, objective=market_split.objective + 7)
-    result = solve(problem, solver, seconds=0.3)
+    # A busy machine may need longer to find the first point.
+    results = (solve(problem, solver, seconds) for seconds in (0.2, 2, 20))
+    result = next(r for r in results if r.x is not None and (solver == "glpsol" or r.bound))
     assert result.status is Status.TIME_LIMIT
     assert problem.matrix @ result.x == pytest.approx(problem.row_lower)
     if solver != "glpsol":

@@ -13,7 +13,7 @@ import swiglpk as glp
 from scipy import sparse
 
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.backends.checks import dense, directions, entry_rows, snap, tidy
+from pyomo_fuzzy.backends.checks import dense, directions, snap, tidy
 from pyomo_fuzzy.backends.clock import Clocked
 from pyomo_fuzzy.backends.glpk.options import read_options
 from pyomo_fuzzy.backends.glpk.search import Search
@@ -89,13 +89,10 @@ class GlpkBackend(Clocked):
 
         search = Search(
             simplex.workspace.handle,
+            scaled,
             self._options,
             self._clock,
-            _branching_rule(problem),
-            None if start is None else start / scaled.column_scale,
-            np.flatnonzero(
-                scaled.integer & (np.maximum(-scaled.lower, scaled.upper) > 2**52)
-            ).tolist(),
+            start,
             lambda has_point: self._integers_can_grow(problem, has_point),
         )
         code = search.run()
@@ -156,13 +153,3 @@ class GlpkBackend(Clocked):
             if x is None or direction.evaluate(x) < -1e-7:
                 return True
         return False
-
-
-def _branching_rule(problem: Problem) -> int:
-    """On covering problems the most fractional column beats GLPK's default, and not elsewhere."""
-    matrix = problem.matrix
-    rows, count = entry_rows(matrix), matrix.shape[0]
-    ones = np.bincount(rows, problem.integer[matrix.indices] & (matrix.data == 1), count)
-    covers = (ones == np.diff(matrix.indptr)) & (problem.row_lower == 1)
-    covers &= problem.row_upper > 1
-    return glp.GLP_BR_MFV if np.count_nonzero(covers) > count / 10 else glp.GLP_BR_DTH

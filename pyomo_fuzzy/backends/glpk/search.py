@@ -23,7 +23,7 @@ import swiglpk as glp
 from pyomo_fuzzy.backends.clock import Clock
 from pyomo_fuzzy.backends.glpk.options import Options
 from pyomo_fuzzy.backends.glpk.simplex import milliseconds
-from pyomo_fuzzy.backends.scaling import TOO_WIDE
+from pyomo_fuzzy.backends.scaling import TOO_WIDE, Scaled
 from pyomo_fuzzy.errors import SolverError
 
 #: Past these, a search over integers that can grow without end is given up.
@@ -77,36 +77,33 @@ def _tree_library() -> Any:
 
 
 class Search:
-    """One run from an optimal relaxation. Points and bounds are in the workspace's units."""
+    """One run from an optimal relaxation. `bound` is in the workspace's units."""
 
     def __init__(
         self,
         handle: Any,
+        scaled: Scaled,
         options: Options,
         clock: Clock,
-        branching: int,
         incumbent: np.ndarray | None,
-        vast_columns: list[int],
         may_be_endless: Callable[[bool], bool],
     ) -> None:
-        """`vast_columns` are the integer columns whose bounds allow more than 2**52.
-
-        `may_be_endless(has_point)` is asked only once the search has grown large.
-        """
+        """`may_be_endless(has_point)` is asked only once the search has grown large."""
         self.bound: float = glp.glp_get_obj_val(handle)
         self.gave_up = False
         self._handle = handle
         self._options = options
         self._clock = clock
-        self._branching = branching
+        self._scaled = scaled
         self._may_be_endless = functools.cache(may_be_endless)
         self._offer = None
         if incumbent is not None:
             self._offer = np.zeros(glp.glp_get_num_cols(handle) + 1)
-            self._offer[1 : len(incumbent) + 1] = incumbent
+            self._offer[1 : len(incumbent) + 1] = incumbent / scaled.column_scale
         self._deepest = _DEEPEST + 2 * glp.glp_get_num_int(handle)
         self._nodes = 0
-        self._vast = [j + 1 for j in vast_columns]
+        is_vast = np.maximum(-scaled.lower, scaled.upper) > 2**52
+        self._vast = (np.flatnonzero(scaled.integer & is_vast) + 1).tolist()
         self._next_look = 0.0
         self._error: BaseException | None = None
         self._library = _tree_library()
@@ -147,7 +144,11 @@ class Search:
         parameters.msg_lev = self._options.message_level
         # The MIP presolver stays off: it aborts on some small models, and loses the basis.
         parameters.presolve = glp.GLP_OFF
-        parameters.br_tech = self._branching
+        if _is_covering(self._scaled):
+            parameters.br_tech = glp.GLP_BR_MFV
+        # In an infeasible node, unbounded columns can push up each other's bounds to overflow.
+        if np.count_nonzero(np.isinf(self._scaled.upper - self._scaled.lower)) > 1:
+            parameters.pp_tech = glp.GLP_PP_NONE
         parameters.tol_int = 1e-9
         parameters.tol_obj = 1e-10
         parameters.mip_gap = self._options.mipgap
@@ -180,7 +181,7 @@ class Search:
             self._offer = None
         elif reason == glp.GLP_IROWGEN and self._vast:
             # GLPK aborts when it tests an odd number above 2**52 for being whole.
-            if any(abs(glp.glp_get_col_prim(self._handle, j)) > 2**52 for j in self._vast):
+            if not all(abs(glp.glp_get_col_prim(self._handle, j)) <= 2**52 for j in self._vast):
                 self._error = SolverError(TOO_WIDE)
                 library.glp_ios_terminate(tree)
         elif reason == glp.GLP_IBRANCH:
@@ -196,3 +197,11 @@ class Search:
             best = library.glp_ios_best_node(tree)
             bound = library.glp_ios_node_bound(tree, best) if best else -math.inf
             self.bound = max(self.bound, bound)
+
+
+def _is_covering(scaled: Scaled) -> bool:
+    """Whether a good share of the rows ask for at least one of some integer columns."""
+    count = len(scaled.row_lower)
+    is_one = scaled.integer[scaled.columns] & (scaled.values == scaled.row_lower[scaled.rows])
+    covers = (np.bincount(scaled.rows, ~is_one, count) == 0) & (scaled.row_lower > 0)
+    return bool(np.count_nonzero(covers & (scaled.row_lower < scaled.row_upper)) > count / 10)
