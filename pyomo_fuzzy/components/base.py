@@ -96,6 +96,11 @@ class FuzzyBlock(Block):
             else:
                 self.deactivate()
 
+    def display(self, filename: Any = None, ostream: Any = None, prefix: str = "") -> None:
+        # Pyomo's version would pass over the members' own.
+        for member in self.values():
+            member.display(filename, ostream, prefix)
+
 
 class ScalarFuzzyBlock:
     """First base of a fuzzy block's scalar twin."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
+from pyomo.core import value
+
 from pyomo_fuzzy.components.arguments import argument, awaits_values, expression_argument
 from pyomo_fuzzy.components.base import FuzzyBlockData, blamed_on
 from pyomo_fuzzy.components.guard import add_guard, refuse_unexpanded
@@ -54,11 +56,20 @@ class Declaration(FuzzyBlockData):
             return given[name]
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, given: Any) -> None:
         if name in self.__dict__.get("_given", ()):
-            self.update(**{name: value})
+            self.update(**{name: given})
         else:
-            super().__setattr__(name, value)
+            super().__setattr__(name, given)
+
+    def display(self, filename: Any = None, ostream: Any = None, prefix: str = "") -> None:
+        """Show the expression's value, in place of the guard row."""
+        if filename is not None:
+            return super().display(filename)
+        expr = self._given.get("expr")
+        numeric = getattr(expr, "is_numeric_type", bool)()
+        shown = f" : {value(expr, exception=False)}" if numeric else ""
+        print(f"{prefix}{self.name}{shown}", file=ostream)
 
     def _pprint_blockdata_components(self, ostream: Any, *_: Any) -> None:
         for key, given in self.__dict__.get("_given", {}).items():

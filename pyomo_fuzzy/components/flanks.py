@@ -5,6 +5,8 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from pyomo.core import maximize, minimize
+
 from pyomo_fuzzy.components.arguments import direction, finite, is_sequence
 from pyomo_fuzzy.errors import ModelError
 
@@ -71,12 +73,11 @@ def _about(target: Any, limit: Any, tolerance: Any) -> tuple[Flank, ...]:
         raise ModelError(f"the targets {first:g} and {last:g} are out of order")
     if limit is None:
         below, above = map(_width, _pair(tolerance, "tolerance"))
-        low, high = first - below, last + above
-    else:
-        low, high = _pair(limit, "limit")
-    _check_range(1, first, low)
-    _check_range(-1, last, high)
-    return Flank(1, first, low), Flank(-1, last, high)
+        limit = first - below, last + above
+    if len(limit) != 2:
+        raise ModelError(f"limit must be one number or a pair, not {limit!r}")
+    low, high = limit
+    return _one_sided(maximize, first, low, None), _one_sided(minimize, last, high, None)
 
 
 def _from_points(given: Any) -> tuple[Flank, ...]:

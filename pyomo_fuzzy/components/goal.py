@@ -81,7 +81,7 @@ class FuzzyGoal(FuzzyBlock):
         `"quotient"` asks for a ratio's best numerator over its best denominator.
     limit, tolerance:
         The worst value allowed, or its distance from the target; by default found
-        from the model. A pair means "about `target`".
+        from the model. A pair means "about `target`"; a limit of None in it is found too.
     weight, priority:
         Read by the method. Priority 1 comes first.
     points:

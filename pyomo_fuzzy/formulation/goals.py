@@ -124,6 +124,10 @@ class Goal:
         return tuple(side for side in self.sides if side.span)
 
     @property
+    def has_range(self) -> bool:
+        return all(side.has_range for side in self.sides)
+
+    @property
     def is_constraint(self) -> bool:
         return self.kind in ("soft", "kept")
 
@@ -154,7 +158,7 @@ class Goal:
     def membership(self, x: Any) -> float:
         if not self.is_on(x):
             return 0.0
-        if not all(side.has_range for side in self.sides):
+        if not self.has_range:
             return math.nan
         return min((side.grade(side.line_at(x)) for side in self.slopes), default=1.0)
 

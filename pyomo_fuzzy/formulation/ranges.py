@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algebra.expression import Expr, combine
 from pyomo_fuzzy.algebra.structure import has_linear_levels, size_at
 from pyomo_fuzzy.backends.problem import Status
-from pyomo_fuzzy.errors import ModelError, SolverError, TimeLimitError, UnboundedError
+from pyomo_fuzzy.errors import ModelError, TimeLimitError, UnboundedError
 from pyomo_fuzzy.formulation.climb import Climb
 from pyomo_fuzzy.formulation.goals import Goal, Limit, Side
 from pyomo_fuzzy.formulation.layer import Layer
@@ -62,8 +63,8 @@ class RangeFinder:
         self._best: dict[str, Outcome] = {}
         self._points: list[np.ndarray] = []
         self._rows: dict[str, Climb] = {}
-        unranged = [goal for goal in goals if not goal.sides[0].has_range]
-        tabled = mode == "payoff" and any(g.sides[0].limit is None for g in unranged)
+        unranged = [goal for goal in goals if not goal.has_range]
+        tabled = mode == "payoff" and any(s.limit is None for g in unranged for s in g.sides)
         self._solves_left = len(self._aims) ** 2 if tabled else 2 * len(unranged)
         self._solves = self._solves_left
 
@@ -75,16 +76,12 @@ class RangeFinder:
     def find(self) -> Ranges:
         ranges = Ranges([])
         for goal in self._goals:
-            if not goal.sides[0].has_range:
-                stated_limit = goal.sides[0].limit is not None
-                goal = self._complete(goal)
-                [side] = goal.sides
-                if not stated_limit:
-                    bound = side.gain_at(0)
-                    if not side.span and not has_linear_levels(side.gain):
-                        # A curved row that only one point meets is too much for a local solver.
-                        bound -= 1e-9 * self._size(side.gain)
-                    ranges.limits.append(Limit(goal.name, "limit", side, bound, goal.when))
+            if not goal.has_range:
+                sides, statuses = zip(*(self._complete(goal, s) for s in goal.sides), strict=True)
+                for stated, side in zip(goal.sides, sides, strict=True):
+                    if stated.limit is None:
+                        ranges.limits.append(self._found_limit(goal, side))
+                goal = replace(goal, sides=sides, range_status=weakest(*statuses))
             ranges.goals.append(goal)
         for name, climb in self._rows.items():
             point = climb.point
@@ -99,8 +96,9 @@ class RangeFinder:
         """Where the goal is best; among such points, where the others are, in order."""
         return np.array((self._rows.get(goal.name) or self._row(self._region, goal)).point)
 
-    def _complete(self, goal: Goal) -> Goal:
-        [side] = goal.sides
+    def _complete(self, goal: Goal, side: Side) -> tuple[Side, Status]:
+        if side.has_range:
+            return side, Status.OPTIMAL
         target, limit, status = side.target, side.limit, Status.OPTIMAL
         if target is None:
             target, status = self._quotient(goal) if side.flank.quotient else self._best_gain(goal)
@@ -108,7 +106,7 @@ class RangeFinder:
             limit = target - side.flank.tolerance
         elif limit is None:
             tabled = self._mode == "payoff" and goal.pessimistic is None
-            limit, found = self._worst_entry(side) if tabled else self._worst_gain(goal)
+            limit, found = self._worst_entry(side) if tabled else self._worst_gain(goal, side)
             status = weakest(status, found)
             if side.target is None and status is not Status.OPTIMAL:
                 # An unfinished or local search can be beaten by a later one.
@@ -116,9 +114,14 @@ class RangeFinder:
         noise = 1e-9 if has_linear_levels(side.gain) and not self._region.nonlinear else 1e-6
         if side.flank.tolerance is None and target - limit <= noise * self._size(side.gain):
             limit = target = min(target, limit)
-        return replace(
-            goal, sides=(replace(side, target=target, limit=limit),), range_status=status
-        )
+        return replace(side, target=target, limit=limit), status
+
+    def _found_limit(self, goal: Goal, side: Side) -> Limit:
+        bound = side.gain_at(0)
+        if not side.span and not has_linear_levels(side.gain):
+            # A curved row that only one point meets is too much for a local solver.
+            bound -= 1e-9 * self._size(side.gain)
+        return Limit(goal.name, "limit", side, bound, goal.when)
 
     def _size(self, gain: Expr) -> float:
         return max(size_at(gain, x.tolist()) for x in self._points)
@@ -130,16 +133,17 @@ class RangeFinder:
             self._points.append(outcome.x)
         return outcome
 
+    def _best_outcome(self, goal: Goal) -> Outcome:
+        if goal.name not in self._best or self._best[goal.name].x is None:
+            self._best[goal.name] = self._optimum(goal.name, goal.sides[0].gain)
+        return self._best[goal.name]
+
     def _best_gain(self, goal: Goal) -> tuple[float, Status]:
-        side = goal.sides[0]
-        if goal.name not in self._best:
-            self._best[goal.name] = self._optimum(goal.name, side.gain)
-        outcome = self._best[goal.name]
+        side, outcome = goal.sides[0], self._best_outcome(goal)
         advice = f"{no_optimum(side, outcome)}; state target=, or bound the model"
         return side.gain.evaluate(point_of(outcome, goal.name, advice)), outcome.status
 
-    def _worst_gain(self, goal: Goal) -> tuple[float, Status]:
-        side = goal.sides[0]
+    def _worst_gain(self, goal: Goal, side: Side) -> tuple[float, Status]:
         gain = goal.pessimistic or side.gain
         outcome = self._optimum(goal.name, -gain)
         advice = f"{no_optimum(side, outcome, 'worst')}; state limit=, or bound the model"
@@ -157,18 +161,16 @@ class RangeFinder:
         return target, weakest(first.status, second.status)
 
     def _worst_entry(self, side: Side) -> tuple[float, Status]:
-        if not self._rows:
-            self._fill_table()
+        self._rows = self._rows or self._table()
         rows = self._rows.values()
         worst = min(side.gain.evaluate(climb.point) for climb in rows)
         return worst, weakest(*(climb.status for climb in rows))
 
-    def _fill_table(self) -> None:
-        for goal in self._aims:
-            self._rows[goal.name] = self._row(self._region, goal)
+    def _table(self) -> dict[str, Climb]:
+        rows = {goal.name: self._row(self._region, goal) for goal in self._aims}
         soft = [goal for goal in self._goals if goal.kind == "soft" and goal.slopes]
         if not soft:
-            return
+            return rows
         # If the soft constraints cannot all be met, meet them as far as they can be together.
         climb = Climb(self._region, self._points[-1])
         climb.raise_lowest(soft, self._share())
@@ -180,40 +182,40 @@ class RangeFinder:
                 Limit(goal.name, "limit", side, bound).impose(layer)
         met = layer.close()
         for goal in self._aims:
-            row = self._rows[f"{goal.name} (constraints met)"] = self._row(met, goal, climb.x)
+            row = rows[f"{goal.name} (constraints met)"] = self._row(met, goal, climb.x)
             row.status = weakest(row.status, climb.status)
+        return rows
 
     def _row(self, region: Region, first: Goal, start: np.ndarray | None = None) -> Climb:
         climb = Climb(region, start)
         for goal in (first, *(other for other in self._aims if other is not first)):
-            side = goal.sides[0]
-            if not goal.is_directed:
-                point_of(
-                    climb.raise_lowest([goal], self._share()), goal.name, "it has no best value"
-                )
+            if goal.is_directed:
+                self._raise_value(climb, goal)
+            elif goal.has_range:
+                point_of(climb.raise_lowest([goal], self._share()), goal.name, "")
                 climb.hold_membership(goal)
-                continue
-            if climb.x is None:
-                if goal.name not in self._best:
-                    self._best[goal.name] = self._optimum(goal.name, side.gain)
-                outcome = self._best[goal.name]
-                climb.x, climb.status = outcome.x, weakest(outcome.status)
             else:
-                outcome = climb.raise_gain(goal.name, side.gain, self._share())
-            advice = f"{no_optimum(side, outcome)}; state target=, or bound the model"
-            reachable = side.target is not None and (
-                outcome.bound is None or outcome.bound > side.target
-            )
-            if outcome.status is Status.UNBOUNDED and reachable:
-                assert side.target is not None
-                outcome = climb.reach(goal.name, side.gain, side.target)
-                if outcome.status is Status.INFEASIBLE:
-                    raise SolverError(
-                        f"{goal.name}: it seemed unbounded, yet its target is out of reach"
-                    )
-                point_of(outcome, goal.name, advice)
-            else:
-                point_of(outcome, goal.name, advice)
-                climb.hold(goal.name, side.gain)
+                # "About" without a range yet: come as near the target as possible.
+                gaps = [side.gain - (side.target or 0.0) for side in goal.sides]
+                nearness = combine((0.5, gap - abs(gap)) for gap in gaps)
+                point_of(climb.raise_gain(goal.name, nearness, self._share()), goal.name, "")
+                for side in goal.sides:
+                    climb.hold(goal.name, side.gain, side.target)
         self._points.append(np.array(climb.point))
         return climb
+
+    def _raise_value(self, climb: Climb, goal: Goal) -> None:
+        [side] = goal.sides
+        if climb.x is None:
+            outcome = self._best_outcome(goal)
+            climb.x, climb.status = outcome.x, weakest(outcome.status)
+        else:
+            outcome = climb.raise_gain(goal.name, side.gain, self._share())
+        advice = f"{no_optimum(side, outcome)}; state target=, or bound the model"
+        ceiling = math.inf if outcome.bound is None else outcome.bound
+        if outcome.status is Status.UNBOUNDED and side.target is not None and side.target < ceiling:
+            # With no best value, the target stands in for it.
+            point_of(climb.reach(goal.name, side.gain, side.target), goal.name, advice)
+        else:
+            point_of(outcome, goal.name, advice)
+            climb.hold(goal.name, side.gain)

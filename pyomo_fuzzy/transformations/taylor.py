@@ -61,7 +61,7 @@ class Taylor(Transformation):
             setting = session.setting(options)
             with setting.explaining("fuzzy.taylor"):
                 for goal in setting.ranges.goals:
-                    if goal.name in blocks and not goal.sides[0].flank.curve:
+                    if goal.name in blocks:
                         flanks[goal.name] = _kept_flanks(goal)
                 for goal in (goal for goal in setting.crisp.goals if goal.name in curved):
                     with blamed_on(goal.name):
@@ -93,11 +93,12 @@ def _is_curved(goal: DeclaredGoal) -> bool:
 
 def _kept_flanks(goal: Goal) -> tuple[Flank, ...] | None:
     """The range that was found for the goal; None if it was all stated."""
-    [side, *_] = goal.sides
-    if side.flank.target is not None and side.flank.limit is not None:
+    if all(None not in (side.flank.target, side.flank.limit) for side in goal.sides):
         return None
-    target, limit = (side.value_of(side.gain_at(share)) for share in (1, 0))
-    return (Flank(side.flank.direction, target, limit),)
+    return tuple(
+        Flank(side.flank.direction, side.value_of(side.gain_at(1)), side.value_of(side.gain_at(0)))
+        for side in goal.sides
+    )
 
 
 def _given_point(collection: Collection, expr: Expr, point: Any) -> np.ndarray:

@@ -210,3 +210,15 @@ def test_bad_arguments_name_the_block_and_leave_the_model_alone(make, cause):
 def test_an_unknown_argument_lists_the_valid_ones(kind):
     with pytest.raises(fz.ModelError, match=r"no argument 'wieght'.*weight"):
         kind(wieght=1)
+
+
+def test_display_shows_the_values(capsys):
+    m = host()
+    m.scalar, m.indexed = BLOCKS["goal"](), BLOCKS["goal"]([1])
+    m.soft, m.cut, m.game = BLOCKS["constraint"](), BLOCKS["objective"](), BLOCKS["bilevel"]()
+    fz.solve(m)
+    m.display()
+    text = capsys.readouterr().out
+    assert "scalar : 5.0" in text
+    assert "indexed[1] : 5.0" in text
+    assert "guard" not in text

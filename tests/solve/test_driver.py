@@ -217,3 +217,20 @@ def test_no_point_within_the_time_limit():
     with pytest.raises(fz.TimeLimitError, match="allow more time"):
         fz.solve(m, time_limit=1e-9)
     assert values(m.x) == [None, None]
+
+
+@pytest.mark.parametrize(
+    ("limit", "limits", "found", "x"),
+    [
+        ((None, None), "worst", (0, 10), 6.25),
+        ((1, None), "worst", (1, 10), 6.25),
+        ((None, None), "payoff", (4, 10), 7),
+    ],
+)
+def test_about_with_limits_found_from_the_model(limit, limits, found, x):
+    m = continuous(1, (0, 10))
+    m.near = fz.FuzzyGoal(expr=m.x[0], target=4, limit=limit)
+    m.more = fz.FuzzyGoal(expr=m.x[0], sense=pyo.maximize, limit=0 if limits == "worst" else None)
+    solution = fz.solve(m, limits=limits)
+    assert solution.goals["near"].limit == approx(found)
+    assert m.x[0].value == approx(x)
