@@ -48,7 +48,3 @@ class Clocked:
     @property
     def solver_seconds(self) -> float:
         return self._clock.solver_seconds
-
-    @solver_seconds.setter
-    def solver_seconds(self, seconds: float) -> None:
-        self._clock.solver_seconds = seconds

@@ -74,8 +74,12 @@ class Backend(Protocol):
     """A crisp solver that may keep state between calls. Failures raise `SolverError`."""
 
     name: str
-    #: Seconds spent inside the solver itself, over all calls.
-    solver_seconds: float
+    #: Whether its verdicts hold for nonconvex problems too.
+    is_global: bool
+
+    @property
+    def solver_seconds(self) -> float:
+        """The time spent inside the solver itself, over all calls."""
 
     def solve(self, problem: Problem, seconds: float) -> Result:
         """Solve within `seconds`, which may be infinite."""

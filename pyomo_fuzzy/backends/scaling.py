@@ -17,6 +17,7 @@ from pyomo_fuzzy.errors import SolverError
 #: An entry this far below its row's largest, or a bound this large, would break the arithmetic.
 _NEGLIGIBLE = 1e-30
 _ENDLESS = 1e20
+_SAFE_SPREAD = 1e6
 
 TOO_WIDE = (
     "The model's coefficients and bounds span too many orders of magnitude for a reliable "
@@ -53,6 +54,23 @@ def scale(problem: Problem, scale_columns: bool = True) -> Scaled:
     """Scale a tidy linear problem. Integer columns keep their units."""
     with np.errstate(over="ignore", under="ignore"):
         return _scale(problem, scale_columns)
+
+
+def spread_warning(problem: Problem) -> str | None:
+    """A warning if the coefficients differ, even when scaled, by more than tolerances allow for."""
+    sizes = abs(problem.matrix.data)
+    if sizes.max(initial=0.0) <= _SAFE_SPREAD * sizes.min(initial=math.inf):
+        return None
+    try:
+        sizes = abs(scale(problem).values)
+    except SolverError:
+        return TOO_WIDE
+    if sizes.max() <= _SAFE_SPREAD * sizes.min():
+        return None
+    return (
+        f"The coefficients differ by a factor of {sizes.max() / sizes.min():.0e} even when scaled, "
+        "so rounding may have misled the solver. Change the units, or confirm with another solver."
+    )
 
 
 def _scale(problem: Problem, scale_columns: bool) -> Scaled:

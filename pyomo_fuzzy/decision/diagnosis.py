@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.problem import Status
+from pyomo_fuzzy.backends.scaling import spread_warning
 from pyomo_fuzzy.errors import FuzzyError, InfeasibleError
 from pyomo_fuzzy.formulation.crisp import CrispModel, crisp_layer
 from pyomo_fuzzy.formulation.goals import Limit
@@ -36,10 +37,9 @@ def explain(
             + (f" and the limits of {names}" if limits else "")
             + "; which of them conflict could not be worked out."
         )
-    if proved:
-        return error
-    doubt = " The model is not convex and the solver is local, so this is not a proof."
-    return InfeasibleError(f"{error}{doubt}", error.conflict)
+    local = "The model is not convex and the solver is local, so this is not a proof."
+    doubt = spread_warning(crisp.region.problem(Expr())) if proved else local
+    return error if doubt is None else InfeasibleError(f"{error}\n{doubt}", error.conflict)
 
 
 def _explain(crisp: CrispModel, limits: Sequence[Limit], method: str) -> InfeasibleError:

@@ -10,6 +10,7 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.choice import NeedsMinlpSolver, Solvers
 from pyomo_fuzzy.backends.problem import Status
+from pyomo_fuzzy.backends.scaling import spread_warning
 from pyomo_fuzzy.decision import hierarchy
 from pyomo_fuzzy.decision.aggregation import aggregate, score_at
 from pyomo_fuzzy.decision.answer import Answer
@@ -66,6 +67,8 @@ class Session:
             answer = self.negotiate(setting, options, levels.norm)
         else:
             answer = self._run(setting, options.method or MaxMin(), options.weights, options.pareto)
+        if warning := spread_warning(answer.region.problem(Expr())):
+            answer.notes.append(warning)
         for one in (answer, *answer.candidates.values()):
             one.x, notes = settle_relations(self.program.model, one.x)
             one.notes = [*setting.crisp.notes, *one.notes, *notes]

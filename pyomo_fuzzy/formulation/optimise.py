@@ -141,6 +141,8 @@ def _curved(region: Region, problem: Problem, share: float) -> Outcome:
 
 def _smooth(region: Region, problem: Problem, share: float) -> Outcome:
     """A local answer is global if the problem is convex; otherwise a few more starts are tried."""
+    if region.program.solvers.backend_for(problem).is_global:
+        return _solve(region, problem, share)
     failure = None
     try:
         first = _solve(region, problem, share)

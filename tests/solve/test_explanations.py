@@ -100,3 +100,22 @@ def test_compare_lists_the_methods_that_apply():
         "werners(gamma=0.2)",
         "minsum",
     ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "warned"), [([(1e9, 1), (1, 1e9)], True), ([(1e9, 1)] * 2, False)]
+)
+def test_a_spread_that_scaling_cannot_remove_earns_a_note(rows, warned):
+    m = continuous(2)
+    m.rows = pyo.Constraint(range(2), rule=lambda m, i: models.dot(rows[i], m.x) <= 1e9)
+    m.gain = pyo.Objective(expr=m.x[0] + m.x[1], sense=pyo.maximize)
+    assert ("even when scaled" in str(fz.solve(m))) == warned
+
+
+@pytest.mark.parametrize(("solver", "doubted"), [("ipopt", True), ("scip_direct", False)])
+def test_a_local_verdict_of_infeasibility_says_so(solver, doubted):
+    m = continuous(2, (0, 1))
+    m.row = pyo.Constraint(expr=m.x[0] * m.x[1] >= 2)
+    with pytest.raises(fz.InfeasibleError) as caught:
+        fz.solve(m, nlp_solver=solver)
+    assert ("not a proof" in str(caught.value)) == doubted

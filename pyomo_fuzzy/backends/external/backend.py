@@ -30,6 +30,7 @@ class PyomoBackend(Clocked):
         self, solver: PyomoSolver, tee: bool = False, options: Mapping[str, Any] | None = None
     ) -> None:
         self.name = solver.name
+        self.is_global = solver.traits.is_global
         self._solver = solver
         self._tee = tee
         self._options = dict(options or {})
@@ -89,7 +90,7 @@ class PyomoBackend(Clocked):
 
     def _read(self, problem: Problem, plain: PlainModel, outcome: Outcome) -> Result:
         bound = None
-        is_global = problem.is_linear or self._solver.traits.is_global
+        is_global = problem.is_linear or self.is_global
         if is_global and outcome.bound is not None and abs(outcome.bound) < 1e19:
             bound = plain.objective_value(outcome.bound)
         x = plain.point() if outcome.has_point else None

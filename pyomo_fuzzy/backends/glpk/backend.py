@@ -30,6 +30,7 @@ class GlpkBackend(Clocked):
     """Keeps the problem and its basis in GLPK from one call to the next."""
 
     name = "glpk"
+    is_global = True
 
     def __init__(self, tee: bool = False, options: Mapping[str, Any] | None = None) -> None:
         self._options = read_options(options or {}, tee)

@@ -64,6 +64,7 @@ class IpoptBackend(Clocked):
     """Finds a local optimum. Its verdict of infeasibility is local too."""
 
     name = "ipopt"
+    is_global = False
 
     def __init__(self, tee: bool = False, options: Mapping[str, Any] | None = None) -> None:
         self._cyipopt = import_cyipopt()
