@@ -1,6 +1,6 @@
-"""A covering problem too hard to finish: the time it takes, or the gap left at the limit."""
+"""Covering problems at the edge of what can be proved: the time taken, or the gap left."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,12 +13,18 @@ from report import Row, same, seconds
 _SETTINGS: dict[str, dict[str, Any]] = {
     "GLPK": {},
     "GLPK with its cuts": {"solver_options": {"cuts": True}},
+    "GLPK with pseudocost branching": {"solver_options": {"pcost": True}},
     "HiGHS": {"solver": "highs"},
 }
 
 
-def rows(n: int = 300, time_limit: float = 20.0) -> Iterator[Row]:
-    A, b, c = instances.relation("graded", n)
+def rows(n: int = 300, seeds: Sequence[int] = (1, 2), time_limit: float = 20.0) -> Iterator[Row]:
+    for seed in seeds:
+        yield from _instance_rows(n, seed, time_limit)
+
+
+def _instance_rows(n: int, seed: int, time_limit: float) -> Iterator[Row]:
+    A, b, c = instances.relation("graded", n, seed)
     runs = {
         name: once(partial(relation_cost.ours, A, b, c, time_limit=time_limit, **options))
         for name, options in _SETTINGS.items()
@@ -31,7 +37,7 @@ def rows(n: int = 300, time_limit: float = 20.0) -> Iterator[Row]:
         # No solver's bound may exceed a cost that another has reached.
         consistent = bound is None or bound <= least or same(bound, least)
         yield Row(
-            f"graded {n}, {name}",
+            f"graded {n}, seed {seed}, {name}",
             f"cost {solution.score:.6g} in {seconds(run.seconds)}",
             "its proved bound",
             "none" if bound is None else f"{bound:.6g}",

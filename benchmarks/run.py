@@ -46,7 +46,7 @@ CASES = {
         f"growth-{family}": Case(partial(growth.rows, family), {"size": 20})
         for family in growth.FAMILIES
     },
-    "frontier": Case(lambda repeat, **size: frontier.rows(**size), {"n": 30}),
+    "frontier": Case(lambda repeat, **size: frontier.rows(**size), {"n": 30, "seeds": (1,)}),
 }
 _ONLY_ON_REQUEST = {"frontier"}
 

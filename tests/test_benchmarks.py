@@ -1,5 +1,6 @@
 """Each benchmark at a tiny size: its sides must agree, and a disagreement must show."""
 
+import gc
 import gzip
 import importlib
 import itertools
@@ -39,7 +40,10 @@ ENDATA
 def script(monkeypatch):
     """Imports a file of benchmarks/ as running one of its scripts would."""
     monkeypatch.syspath_prepend(Path(__file__).parents[1] / "benchmarks")
-    return importlib.import_module
+    # Each timing starts with a collection, which would otherwise walk all that pytest has loaded.
+    gc.freeze()
+    yield importlib.import_module
+    gc.unfreeze()
 
 
 def verdicts(rows):
