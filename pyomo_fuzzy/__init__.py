@@ -8,7 +8,6 @@ print(fz.solve(model))
 The names below are the public interface; the modules behind them are not.
 """
 
-from pyomo_fuzzy import reports as _reports  # noqa: F401
 from pyomo_fuzzy.components.alpha_cut import AlphaCutObjective
 from pyomo_fuzzy.components.bilevel import BilevelFGP, Control, Level
 from pyomo_fuzzy.components.decision import FuzzyDecision
@@ -46,6 +45,8 @@ from pyomo_fuzzy.numbers.rankings import Adamo, Average, Yager1, Yager3
 from pyomo_fuzzy.numbers.shapes import exponential_points, hyperbolic_points
 from pyomo_fuzzy.relations.composition import Composition
 from pyomo_fuzzy.relations.system import RelationalSystem
+from pyomo_fuzzy.reports.plots.numbers import plot_numbers
+from pyomo_fuzzy.reports.plots.tradeoff import plot_tradeoff
 from pyomo_fuzzy.solve import plugin as _plugin  # noqa: F401
 from pyomo_fuzzy.solve.comparison import compare
 from pyomo_fuzzy.solve.driver import solve
@@ -63,5 +64,5 @@ __all__ = [
     "Preemptive", "RelationalSystem", "SelimOzkarahan", "Solution", "SolverError", "Stability",
     "Sweep", "TimeLimitError", "TorabiHassini", "Trapezoidal", "Triangular", "UnboundedError",
     "WeightedSum", "Werners", "Yager1", "Yager3", "compare", "cut", "exponential_points",
-    "hyperbolic_points", "preference", "solve", "sweep",
+    "hyperbolic_points", "plot_numbers", "plot_tradeoff", "preference", "solve", "sweep",
 ]  # fmt: skip
