@@ -64,11 +64,11 @@ def test_multilevel_ranges_candidates_and_regret(seed):
         way, name = pick(rng, (1, -1)), f"level{k}"
         cut = ends(lambda p, x: np.dot(p, x), [numbers[k, j] for j in range(3)], 0.5, x)
         worst, gains[name] = np.sort(way * np.array(cut), axis=0)
-        preferred &= ((x.T >= low) & (x.T <= high))[:, columns].all(1)
+        preferred &= ((x >= low[:, None]) & (x <= high[:, None]))[columns].all(0)
         controls = [fz.Control(m.x[j], bounds=(low[j], high[j])) for j in columns]
         expr = sum(m.p[k, j] * m.x[j] for j in range(3))
         levels.append(fz.Level(name, expr, pyo.maximize if way > 0 else pyo.minimize, controls))
-        aims[name] = Aim(lambda _, g=gains[name]: g[preferred], 1, gains[name].max(), worst.min())
+        aims[name] = Aim(lambda kept, g=gains[name]: g[kept[0]], 1, gains[name].max(), worst.min())
     m.game = fz.BilevelFGP(levels=levels, alpha=0.5)
 
     solution = fz.solve(m)
@@ -80,7 +80,7 @@ def test_multilevel_ranges_candidates_and_regret(seed):
         "IIb": ("minsum", None),
     }
     for label, (method, weights) in models.items():
-        _, score = Enumeration(aims, x[:, preferred], weights=weights).optima(method)
+        _, score = Enumeration(aims, np.argwhere(preferred).T, weights=weights).optima(method)
         assert solution.candidates[label].score == pytest.approx(score, abs=1e-6)
     nearest = min(one.distance() for one in solution.candidates.values())
     assert solution.distance() == pytest.approx(nearest, abs=1e-6)

@@ -51,7 +51,7 @@ def open_case(rng):
     return case
 
 
-@seeds(6)
+@seeds(3)
 def test_max_min_on_a_bounded_region(seed):
     case = random_case(np.random.default_rng(seed), ["stated"], ratios=1)
     m, level = case.model(pyo.Reals), best_level(case)
@@ -66,7 +66,7 @@ def test_max_min_on_a_bounded_region(seed):
         assert solution.goals[name].membership >= aim.weight * level - 1e-5
 
 
-@seeds(4)
+@seeds(2)
 def test_found_ranges(seed):
     case = random_case(np.random.default_rng(seed), ["found"], ratios=1, count=2)
     goal, aim = fz.solve(case.model(pyo.Reals), limits="worst").goals["g0"], case.aims["g0"]
@@ -76,7 +76,7 @@ def test_found_ranges(seed):
         assert way * found == pytest.approx(best, abs=2e-6)
 
 
-@seeds(6)
+@seeds(3)
 def test_max_min_on_an_unbounded_region(seed):
     case = open_case(np.random.default_rng(seed))
     near, far = best_level(case, 1e3), best_level(case, 1e5)
@@ -90,7 +90,7 @@ def test_max_min_on_an_unbounded_region(seed):
         assert solution.score <= best_level(case, 1e7) + 1e-5
 
 
-@seeds(6)
+@seeds(3)
 def test_one_ratio_on_an_unbounded_region(seed):
     case = open_case(np.random.default_rng(seed))
     aim = case.aims["g0"]

@@ -75,7 +75,7 @@ def test_shaped_and_switched_ratios_need_only_glpk(method, seed):
     check(rng, case, method, WEIGHTS[:2])
 
 
-@seeds(2)
+@seeds(1, 37)
 @pytest.mark.parametrize("method", ["additive", "chebyshev", "werners"])
 def test_sums_of_ratios_on_scip(method, seed):
     rng = generator(seed, method)

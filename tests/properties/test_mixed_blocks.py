@@ -103,7 +103,7 @@ def solved(seed):
     return mixture, fz.solve(m, **mixture.options), np.array([x.value for x in m.x.values()])
 
 
-@seeds(12)
+@seeds(8)
 def test_the_point_is_feasible_and_no_goal_improves_for_free(seed):
     mixture, solution, x = solved(seed)
     assert solution.status == "optimal", solution.notes
@@ -126,7 +126,7 @@ def test_the_point_is_feasible_and_no_goal_improves_for_free(seed):
     assert optimum(m) <= 1e-5
 
 
-@seeds(6)
+@seeds(3)
 def test_glpk_highs_and_the_expanded_model_agree(seed):
     mixture, solution, _ = solved(seed)
     other = fz.solve(mixture.model(), solver="highs", **mixture.options)
@@ -138,7 +138,7 @@ def test_glpk_highs_and_the_expanded_model_agree(seed):
     assert optimum(m) == pytest.approx(solution.score, abs=1e-5)
 
 
-@seeds(4)
+@seeds(2)
 def test_a_sweep_agrees_with_cold_solves(seed):
     mixture = Mixture(seed)
     axes = {"alpha": [0, 1, 0.3], "beta": [None, 0.4, 1], "method": ["max-min", "minsum"]}

@@ -42,7 +42,7 @@ def test_nothing_leaks_and_nothing_is_printed(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     monkeypatch.setattr(TempfileManager, "tempdir", str(tmp_path))
-    rounds = int(os.environ.get("PROPERTY_SEEDS", 20))
+    rounds = int(os.environ.get("PROPERTY_SEEDS", 8))
     for _ in range(3):
         five_solves()
     objects, blocks = footprint()

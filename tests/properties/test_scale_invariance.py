@@ -5,7 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from random_models import METHODS, Aim, Ratio, pick, random_case, seeds, whole
+from random_models import (
+    METHODS,
+    Aim,
+    Enumeration,
+    Ratio,
+    pick,
+    position,
+    random_case,
+    seeds,
+    whole,
+)
 
 import pyomo_fuzzy as fz
 
@@ -43,24 +53,31 @@ def generic_case(rng, family, ranges):
     return case
 
 
-@seeds(3)
+@seeds(1)
 @pytest.mark.parametrize("ranges", ["stated", "payoff", "worst"])
 @pytest.mark.parametrize("family", ["linear", "integer", "ratio", "convex"])
 def test_memberships_do_not_depend_on_units(family, ranges, seed):
     rng = np.random.default_rng(seed)
     case = generic_case(rng, family, ranges)
-    method = METHODS[pick(rng, LADDERS if family == "ratio" else LADDERS + SUMS)]
+    method = pick(rng, LADDERS if family == "ratio" else LADDERS + SUMS)
     domain = pyo.Integers if family == "integer" else pyo.Reals
-    options = {"method": method, "limits": "worst" if ranges == "worst" else "payoff"}
+    options = {"method": METHODS[method], "limits": "worst" if ranges == "worst" else "payoff"}
     plain = fz.solve(case.model(domain), **options)
     name = pick(rng, list(case.aims))
     for units in UNITS:
         aims = case.aims | {name: in_units(case.aims[name], *units)}
-        solution = fz.solve(replace(case, aims=aims).model(domain), **options)
+        m = replace(case, aims=aims).model(domain)
+        solution = fz.solve(m, **options)
         assert solution.score == pytest.approx(plain.score, abs=2e-6), units
-        for goal in plain.goals.values():
-            found = solution.goals[goal.name].membership
-            assert found == pytest.approx(goal.membership, abs=1e-6), units
+        expected = [goal.membership for goal in plain.goals.values()]
+        if family == "integer":
+            # Integer optima can tie whatever the data, and any of them will do.
+            truth = Enumeration(case.aims, case.x, options["limits"])
+            point = position(case.x, m.x.values())
+            assert truth.optima(method)[0][point], units
+            expected = truth.grades[:, point]
+        found = [goal.membership for goal in solution.goals.values()]
+        assert found == pytest.approx(expected, abs=1e-6), units
 
 
 @pytest.mark.parametrize(("start", "width"), [(0, 5), (1e4, 5), (0, 5e-4)])

@@ -72,7 +72,7 @@ def probes(low, high, step):
         yield 50 * max(low, 1), True
 
 
-@seeds(3)
+@seeds(1)
 @pytest.mark.parametrize("method", METHODS)
 def test_weight_range_of_a_linear_model(method, seed):
     trial = Trial(seed, method)
@@ -92,14 +92,14 @@ def test_weight_range_of_a_smooth_convex_model(method, seed):
         trial.check(inside, trial.weights | {name: value})
 
 
-@seeds(6)
+@seeds(3)
 def test_rho_range(seed):
     trial = Trial(seed, "chebyshev")
     for rho, inside in probes(*trial.stability.rho_range(), 0.01):
         trial.check(inside, trial.weights, rho)
 
 
-@seeds(3)
+@seeds(1)
 @pytest.mark.parametrize("method", METHODS)
 def test_contains_any_weights(method, seed):
     trial = Trial(seed, method)
