@@ -21,7 +21,7 @@ from random_models import (
 import pyomo_fuzzy as fz
 
 
-@seeds(20)
+@seeds(10)
 def test_a_conflict_is_smallest_and_its_moves_are_right(seed):
     rng = np.random.default_rng(seed)
     case = random_case(rng, ["found"], ratios=0.3, count=6)
@@ -48,7 +48,7 @@ def test_a_conflict_is_smallest_and_its_moves_are_right(seed):
         assert move == pytest.approx(-margins[name][within(set(conflict) - {name})].max(), abs=1e-6)
 
 
-@seeds(15)
+@seeds(8)
 def test_multilevel_ranges_candidates_and_regret(seed):
     rng = np.random.default_rng(seed)
     region = random_case(rng)

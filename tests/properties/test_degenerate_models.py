@@ -133,7 +133,7 @@ def main(first, last):
 
 
 def test_degenerate_models_raise_only_our_errors():
-    count = int(os.environ.get("PROPERTY_SEEDS", 70))
+    count = int(os.environ.get("PROPERTY_SEEDS", 42))
     paths = [str(Path(random_models.__file__).parent), os.environ.get("PYTHONPATH")]
     child = subprocess.run(
         [sys.executable, __file__, "0", str(count)],

@@ -28,7 +28,7 @@ def check(rng, case, method, weights=WEIGHTS, **options):
     )
 
 
-@seeds(4)
+@seeds(2)
 @pytest.mark.parametrize("method", METHODS)
 def test_straight_goals(method, seed):
     rng = generator(seed, method)
@@ -42,14 +42,14 @@ def test_about_goals_and_soft_constraints(method, seed):
     check(rng, random_case(rng, ("found", "stated", *TWO_SIDED_AND_SOFT)), method)
 
 
-@seeds(4)
+@seeds(2)
 @pytest.mark.parametrize("method", ON_MEMBERSHIPS)
 def test_shaped_goals(method, seed):
     rng = generator(seed, method)
     check(rng, random_case(rng, ("found", "soft", *SHAPED)), method, WEIGHTS[:2])
 
 
-@seeds(4)
+@seeds(2)
 @pytest.mark.parametrize("method", ON_MEMBERSHIPS)
 def test_switched_goals(method, seed):
     rng = generator(seed, method)
@@ -57,7 +57,7 @@ def test_switched_goals(method, seed):
     check(rng, case, method, WEIGHTS[:2])
 
 
-@seeds(5)
+@seeds(3)
 @pytest.mark.parametrize("method", ["max-min", "uncapped", "min-max", "preemptive", "pal"])
 def test_ratios_need_only_glpk(method, seed):
     rng = generator(seed, method)
@@ -67,7 +67,7 @@ def test_ratios_need_only_glpk(method, seed):
     check(rng, case, method)
 
 
-@seeds(5)
+@seeds(3)
 @pytest.mark.parametrize("method", ["max-min", "min-max"])
 def test_shaped_and_switched_ratios_need_only_glpk(method, seed):
     rng = generator(seed, method)

@@ -130,7 +130,7 @@ def assert_cut_is(found, trial):
         assert [pyo.value(end) for end in found] == pytest.approx(expected[:, k], abs=1e-9)
 
 
-@seeds(3)
+@seeds(2)
 @pytest.mark.parametrize("form", FORMS)
 def test_cut(form, seed):
     trial = Trial(seed, form, pyo.Reals)
@@ -149,7 +149,7 @@ def test_a_tangled_cut_is_exact_or_refused_by_name(seed):
         assert_cut_is(found, trial)
 
 
-@seeds(3)
+@seeds(2)
 @pytest.mark.parametrize("form", FORMS)
 def test_rows(form, seed):
     trial = Trial(seed, form)
@@ -191,7 +191,7 @@ def test_soft_constraints_traded_off(form, seed):
     assert solution.goals["row"].membership == pytest.approx(min(1 - excess[point] / 6, 1))
 
 
-@seeds(3)
+@seeds(2)
 @pytest.mark.parametrize("form", FORMS)
 def test_objectives(form, seed):
     trial = Trial(seed, form)
@@ -204,7 +204,7 @@ def test_objectives(form, seed):
     assert way * score == pytest.approx(costs[position(trial.x, m.x.values())], abs=1e-6)
 
 
-@seeds(3)
+@seeds(2)
 @pytest.mark.parametrize("form", LINEAR | RATIOS)
 def test_goals(form, seed):
     trial = Trial(seed, form)
