@@ -13,6 +13,7 @@ from pyomo.core import Constraint
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.param import ScalarParam
 
+from pyomo_fuzzy.components.scip_dispatch import let_scip_take
 from pyomo_fuzzy.errors import ModelError
 
 
@@ -24,18 +25,7 @@ class _Tripwire(ScalarParam):
         return 0.0
 
 
-def let_scip_evaluate(*kinds: type) -> None:
-    """`scip_direct` looks a parameter up by its exact class, and has no public way to add one."""
-    try:
-        from pyomo.contrib.solver.solvers.scip.base import _operator_map as handlers
-
-        handlers.update(dict.fromkeys(kinds, handlers[ScalarParam]))
-    except (ImportError, KeyError):
-        # It then raises an error of its own, which is less helpful but just as safe.
-        pass
-
-
-let_scip_evaluate(_Tripwire)
+let_scip_take(_Tripwire, like=ScalarParam)
 
 
 def add_guard(block: BlockData, check: Callable[[Any], None]) -> None:

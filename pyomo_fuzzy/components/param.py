@@ -19,7 +19,7 @@ from pyomo.core.expr import NumericValue
 
 from pyomo_fuzzy.components import param_sources as sources
 from pyomo_fuzzy.components.base import blamed_on, rolled_back
-from pyomo_fuzzy.components.guard import let_scip_evaluate
+from pyomo_fuzzy.components.scip_dispatch import let_scip_take
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
@@ -296,7 +296,8 @@ class IndexedFuzzyParam(FuzzyParam, IndexedParam):
     """A `FuzzyParam` with one member for each index."""
 
 
-let_scip_evaluate(FuzzyParamData, ScalarFuzzyParam)
+let_scip_take(FuzzyParamData, like=ParamData)
+let_scip_take(ScalarFuzzyParam, like=ScalarParam)
 
 
 def _has_default(*_: Any) -> Any:

@@ -42,6 +42,7 @@ class Session:
     def close(self) -> None:
         self.program.solvers.close()
 
+    @np.errstate(all="ignore")  # An overflow is reported as an error of our own.
     def setting(self, options: Options, began: float | None = None) -> Setting:
         """Read the model, and start the clock from `began` or from now."""
         self.program.deadline = (began or perf_counter()) + options.time_limit
@@ -58,6 +59,7 @@ class Session:
         check_names(self._last[1].crisp.goals, options.weights)
         return self._last[1]
 
+    @np.errstate(all="ignore")
     def answer(self, options: Options, began: float | None = None) -> Answer:
         setting = self.setting(options, began)
         levels = self.program.model.hierarchy
@@ -182,6 +184,7 @@ class Session:
             # Short of the optimum, the method's own variables may lag behind the point.
             settled = score_at(traded, method, answer.x.tolist())
             answer.score = answer.score if settled is None else settled
+        answer.notes += method._remarks(traded, answer.x.tolist(), answer.score)
         if not method.uses_weights and len({goal.weight for goal in traded}) > 1:
             answer.notes.append(f"The method {method.name} does not use the goals' weights.")
         self._add_ranges(setting, answer, method, weights)
@@ -207,3 +210,4 @@ class Session:
                 answer.notes.append(f"No memberships, for want of ranges. {error}")
                 return
         answer.payoff = setting.ranges.payoff
+        answer.notes += setting.ranges.notes

@@ -25,6 +25,8 @@ from pyomo_fuzzy.formulation.region import Region
 _SLACKS = (0.0, 1e-9, 1e-7)
 #: A curved hold eased by s lets the point drift by about the root of s. That is no gain.
 _DRIFT = 1e-3
+#: Drift grows some thirtyfold under this slack, and a true gain hardly at all.
+_PROBING_SLACK = 1e-6
 
 
 class _Hold(NamedTuple):
@@ -154,19 +156,32 @@ class Climb:
             if outcome.status is Status.INFEASIBLE:
                 self.stuck.append(name)
                 outcome = replace(outcome, status=Status.LOCAL)
-            if outcome.x is None or not self._gains(outcome.x, measure, curved):
+            if outcome.x is None or not self._gains(outcome.x, solve, measure, curved):
                 outcome = replace(outcome, x=self.x)
         self.x = outcome.x
         self.status = weakest(self.status, outcome.status)
         return outcome
 
-    def _gains(self, x: np.ndarray, measure: Callable[[list[float]], float], curved: bool) -> bool:
+    def _gains(
+        self,
+        x: np.ndarray,
+        solve: Callable[[Region], Outcome],
+        measure: Callable[[list[float]], float],
+        curved: bool,
+    ) -> bool:
         assert self.x is not None
-        if measure(x.tolist()) <= measure(self.point):
-            return False
+        present = measure(self.point)
+        gain = measure(x.tolist()) - present
+        if gain <= 0 or not curved:
+            return gain > 0
         region = self._base
         count = len(region.lower)
-        if not curved:
-            return True
         unit = np.maximum(abs(self.x[:count]), np.minimum(region.upper - region.lower, 1.0))
-        return bool(np.any(abs(x[:count] - self.x[:count]) > _DRIFT * unit))
+        if np.any(abs(x[:count] - self.x[:count]) > _DRIFT * unit):
+            return True
+        # A move can look small only because its variable is large, or has a narrow range.
+        try:
+            eased = solve(self.region(_PROBING_SLACK)).x
+        except SolverError:
+            return False
+        return eased is not None and gain > 0.3 * (measure(eased.tolist()) - present)

@@ -6,6 +6,7 @@ one end of its cut. Whatever is then left must be affine in the remaining ones.
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
 
@@ -51,7 +52,7 @@ class Ends:
             cut = self._bounds(j)
             terms += signed_parts(factor, cut[side], cut[1 - side], self.sign)
         result = merge_ratios(combine(terms))
-        if result.constant != result.constant:
+        if math.isnan(result.constant):
             raise ModelError(
                 "a fuzzy parameter's cut leaves the domain of a function applied to it"
             )
@@ -71,19 +72,15 @@ class Ends:
             if way is not None
         }
         if not pinned:
-            tangled = [j for j in parameters if is_fuzzy(slopes[j]) and j < 0]
-            named = {k for j in tangled for k in slopes[j].columns() | {j} if k < 0}
-            named = {k for k in named if -k <= len(self._model.numbers)} or set(parameters)
+            own = [j for j in parameters if -j <= len(self._model.numbers)]
+            named = self._model.describe(j for j in own if is_fuzzy(slopes.get(j, Expr())))
+            named = named or "its fuzzy parameters"
             raise ModelError(
-                f"it cannot be proved monotone in {self._name(named)}, so its cut is unknown. "
+                f"it cannot be proved monotone in {named}, so its cut is unknown. "
                 "Bound the variables so that their signs are fixed, make the combination one "
                 "FuzzyParam, or read it by a ranking"
             )
         return pinned
-
-    def _name(self, parameters: set[int]) -> str:
-        own = [j for j in parameters if -j <= len(self._model.numbers)]
-        return self._model.describe(own) or "its fuzzy parameters"
 
     def _way(self, parameter: int, slope: Expr) -> int | None:
         low, high = self._bounds(parameter)
@@ -155,6 +152,8 @@ class Ends:
 
         if is_group(expr):
             return expr
+        original = expr
+        expr = combine([(1.0, Expr(expr.linear, expr.constant)), *map(_factored, expr.terms)])
         survey(expr)
         for group in groups:
             uses.update(group.columns())
@@ -164,4 +163,27 @@ class Ends:
                 low, high = (self.end(group, side).constant for side in (LOWER, UPPER))
                 self._cut.append((low, high))
                 merged[group] = Expr.column(-len(self._cut))
-        return rebuild(expr) if merged else expr
+        return rebuild(expr) if merged else original
+
+
+def _factored(term: tuple[float, Node]) -> tuple[float, Expr]:
+    """A product or quotient as (its parameters) times (its variables), if it separates so."""
+    parts = {True: Expr.of(1.0), False: Expr.of(1.0)}
+    whole = Expr(terms=((1.0, term[1]),))
+    pending = [(whole, False)]
+    while pending:
+        factor, divides = pending.pop()
+        columns = factor.columns() or {0}
+        if min(columns) >= 0 or max(columns) < 0:
+            fuzzy = max(columns) < 0
+            parts[fuzzy] = parts[fuzzy] / factor if divides else parts[fuzzy] * factor
+            continue
+        if factor.linear or factor.constant or len(factor.terms) > 1:
+            return term[0], whole
+        c, (op, args) = factor.terms[0]
+        if op not in ("mul", "div"):
+            return term[0], whole
+        pending += [(Expr.of(c), divides), (args[0], divides), (args[1], divides ^ (op == "div"))]
+    if parts[True].is_constant or parts[False].is_constant:
+        return term[0], whole
+    return term[0], Expr(terms=((1.0, Node("mul", (parts[True], parts[False]))),))

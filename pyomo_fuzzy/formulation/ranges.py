@@ -52,6 +52,7 @@ class Ranges:
     #: The limits that were found, which the region does not hold yet.
     limits: list[Limit] = field(default_factory=list)
     payoff: dict[str, dict[str, float]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
     #: A feasible point, if any was met.
     point: np.ndarray | None = None
 
@@ -81,6 +82,12 @@ class RangeFinder:
                 for stated, side in zip(goal.sides, sides, strict=True):
                     if stated.limit is None:
                         ranges.limits.append(self._found_limit(goal, side))
+                    if stated.limit is None and self._is_stuck_at_limit(side):
+                        ranges.notes.append(
+                            f"{goal.name} conflicts with no other goal, so the payoff table puts "
+                            "its limit at its best value, and its membership at 0. State limit=, "
+                            "or use limits='worst'."
+                        )
                 goal = replace(goal, sides=sides, range_status=weakest(*statuses))
             ranges.goals.append(goal)
         for name, climb in self._rows.items():
@@ -111,10 +118,15 @@ class RangeFinder:
             if side.target is None and status is not Status.OPTIMAL:
                 # An unfinished or local search can be beaten by a later one.
                 target = max([target, *(side.gain.evaluate(x) for x in self._points)])
-        noise = 1e-9 if has_linear_levels(side.gain) and not self._region.nonlinear else 1e-6
-        if side.flank.tolerance is None and target - limit <= noise * self._size(side.gain):
+        if side.flank.tolerance is None and target - limit <= self._noise(side.gain):
             limit = target = min(target, limit)
         return replace(side, target=target, limit=limit), status
+
+    def _is_stuck_at_limit(self, side: Side) -> bool:
+        if not self._rows or not side.span or side.flank.tolerance is not None:
+            return False
+        best = max(side.gain.evaluate(x) for x in self._points)
+        return best - side.gain_at(0) <= 1e-9 * side.span
 
     def _found_limit(self, goal: Goal, side: Side) -> Limit:
         bound = side.gain_at(0)
@@ -122,6 +134,18 @@ class RangeFinder:
             # A curved row that only one point meets is too much for a local solver.
             bound -= 1e-9 * self._size(side.gain)
         return Limit(goal.name, "limit", side, bound, goal.when)
+
+    def _noise(self, gain: Expr) -> float:
+        """The largest difference between two of the gain's values that the solver may have made."""
+        exact = has_linear_levels(gain) and not self._region.nonlinear
+        tolerance, rounding = (1e-9, 1e-13) if exact else (1e-6, 1e-9)
+        # A large variable that never moves adds rounding error, but none of the solver's.
+        points = np.array([x[: len(self._region.lower)] for x in self._points])
+        steady = np.flatnonzero(np.ptp(points, axis=0) <= rounding * abs(points[0]))
+        moving = gain.substitute(
+            dict(zip(steady.tolist(), points[0, steady].tolist(), strict=True))
+        )
+        return tolerance * self._size(moving) + rounding * self._size(gain)
 
     def _size(self, gain: Expr) -> float:
         return max(size_at(gain, x.tolist()) for x in self._points)

@@ -105,6 +105,10 @@ class Method:
         """The method as a sequence of max-min problems, which are exact for linear ratios."""
         return None
 
+    def _remarks(self, goals: Sequence[Goal], x: list[float], score: float) -> list[str]:
+        """Warnings that keep the score of this point from being misread."""
+        return []
+
     def _strain(self, goal: Goal, x: list[float]) -> float:
         """Greatest for the goals that hold the score back."""
         return 1 - goal.membership(x)

@@ -49,6 +49,14 @@ class MaxMin(Method):
     def _ladders(self, goals: Sequence[Goal]) -> list[Ladder]:
         return [Ladder([Rung(goal, goal.weight) for goal in goals], self.cap)]
 
+    def _remarks(self, goals: Sequence[Goal], x: list[float], score: float) -> list[str]:
+        if not self.cap or score < 1 - 1e-7 or all(g.membership(x) > 1 - 1e-6 for g in goals):
+            return []
+        return [
+            "The score is 1 although a goal falls short, because each membership need only "
+            "reach its weight. Scale the weights so that the largest is 1."
+        ]
+
     def _strain(self, goal: Goal, x: list[float]) -> float:
         [ladder] = self._ladders([goal])
         level = ladder.level_of(ladder.rungs[0], x)

@@ -5,12 +5,15 @@ A goal that is not a linear ratio counts as one with the denominator 1.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from pyomo.core import ConstraintList, Var, minimize
 
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.formulation.goals import Goal, Side
 from pyomo_fuzzy.methods.base import GoalTerms, Method
 
 
@@ -30,7 +33,22 @@ class Pal(Method):
         for k, goal in enumerate(goals):
             # The limit already keeps each excess below its denominator.
             for side, _ in zip(goal._goal.slopes, goal.lines, strict=True):
-                top, bottom = side.fraction
-                shortfall = (bottom * side.gain_at(1) - top) * (1 / side.span)
-                block.measures.add(goal._term(shortfall) <= block.excess[k])
+                block.measures.add(goal._term(_shortfall(side)) <= block.excess[k])
         return sum(goal.weight * block.excess[k] for k, goal in enumerate(goals))
+
+    def _remarks(self, goals: Sequence[Goal], x: list[float], score: float) -> list[str]:
+        here = sum(
+            goal.weight * max([0.0, *(_shortfall(side).evaluate(x) for side in goal.slopes)])
+            for goal in goals
+        )
+        if math.isclose(here, score, rel_tol=1e-6, abs_tol=1e-9):
+            return []
+        return [
+            f"The score is pal's optimum. The second phase then improved the goals, at a point "
+            f"that pal would score {here:.7g}; pareto=False returns pal's own point."
+        ]
+
+
+def _shortfall(side: Side) -> Expr:
+    top, bottom = side.fraction
+    return (bottom * side.gain_at(1) - top) * (1 / side.span)

@@ -159,6 +159,9 @@ def _results(model: Any, solution: Solution, seconds: float) -> SolverResults:
     summary = f"{solution.method or 'single objective'} on {solution.solver}"
     results.solver.message = " ".join((solution.message or summary).split())
     results.problem.name = model.name
+    if solution._optimum is not None:
+        results.problem.number_of_variables = len(solution._names)
+        results.problem.number_of_constraints = len(solution._optimum.problem.row_keys)
     if solution.score is not None:
         maximising = solution._direction > 0
         bound = solution._direction * math.inf if solution.bound is None else solution.bound

@@ -10,7 +10,7 @@ from pyomo_fuzzy.backends.problem import Status
 from pyomo_fuzzy.decision.answer import Answer
 from pyomo_fuzzy.decision.options import Options
 from pyomo_fuzzy.formulation.goals import Goal, Side
-from pyomo_fuzzy.solve.solution import Bounds, GoalResult, Solution
+from pyomo_fuzzy.solve.solution import Bounds, GoalResult, GoalResults, Solution
 from pyomo_fuzzy.solve.stability import Optimum
 
 _TIE = 1e-6
@@ -20,7 +20,7 @@ def snapshot(answer: Answer, options: Options, solver_seconds: float) -> Solutio
     model = answer.region.program.model
     x = answer.x.tolist()
     binding = _binding(answer, x, options.beta)
-    goals = {goal.name: _result(goal, x, goal.name in binding) for goal in answer.goals}
+    goals = GoalResults({g.name: _result(g, x, g.name in binding) for g in answer.goals})
     notes = list(answer.notes)
     for result in goals.values():
         if result.linearisation_error is not None:

@@ -46,6 +46,15 @@ class GoalResult:
     linearisation_error: float | None = None
 
 
+class GoalResults(dict[str, GoalResult]):
+    """By name; a goal's own component serves as its name."""
+
+    def __missing__(self, key: Any) -> GoalResult:
+        if getattr(key, "name", None) not in self:
+            raise KeyError(key)
+        return self[key.name]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Viewed):
     """Print it for a table of the goals. A sweep's point without a solution has only a status."""

@@ -45,6 +45,22 @@ def test_a_variable_of_either_sign(reading, low, high):
     assert (goal.limit, goal.target) == approx((low, high))
 
 
+@pytest.mark.parametrize("x", [-3, 3])
+@pytest.mark.parametrize(
+    ("expr", "factors"),
+    [
+        (lambda m: m.x[0] / m.p, (0.4, 1 / 1.5)),
+        (lambda m: (m.p * m.x[0] + 0) / (2 * m.q), (0.15, 2.5 / 6)),
+        (lambda m: m.p * (m.x[0] + m.x[1]) * m.q, (4.5, 12.5)),
+    ],
+)
+def test_a_function_of_parameters_times_a_variable_of_either_sign(expr, factors, x):
+    m = host((-5, 5))
+    m.x[0], m.x[1] = x, 0
+    ends = [pyo.value(end) for end in fz.cut(expr(m), 0.5)]
+    assert ends == approx(sorted(factor * x for factor in factors))
+
+
 def test_an_open_sign_without_bounds_names_the_variable():
     m = host((None, None))
     m.row = pyo.Constraint(expr=m.p * m.x[0] <= 12)

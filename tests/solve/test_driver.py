@@ -234,3 +234,12 @@ def test_about_with_limits_found_from_the_model(limit, limits, found, x):
     solution = fz.solve(m, limits=limits)
     assert solution.goals["near"].limit == approx(found)
     assert m.x[0].value == approx(x)
+
+
+@pytest.mark.parametrize(("large", "power", "score"), [(1e10, 1, 0.5), (1e6, 2, 0.618034)])
+def test_a_large_steady_variable_does_not_hide_a_range(large, power, score):
+    m = continuous(1, (0, 1))
+    m.base = pyo.Var(bounds=(large, 2 * large))
+    m.cost = fz.FuzzyGoal(expr=m.base + (1 - m.x[0]) ** power, sense=pyo.minimize)
+    m.size = fz.FuzzyGoal(expr=m.x[0], sense=pyo.minimize)
+    assert fz.solve(m).score == approx(score, abs=2e-2)

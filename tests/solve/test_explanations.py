@@ -119,3 +119,19 @@ def test_a_local_verdict_of_infeasibility_says_so(solver, doubted):
     with pytest.raises(fz.InfeasibleError) as caught:
         fz.solve(m, nlp_solver=solver)
     assert ("not a proof" in str(caught.value)) == doubted
+
+
+def test_scores_that_could_mislead_earn_a_note():
+    m = models.zimmermann()
+    assert not fz.solve(m).notes
+    assert "score is 1 although" in str(fz.solve(m, weights="normalised"))
+    m.z2.deactivate()
+    m.z1.target = 20
+    solution = fz.solve(m)
+    assert solution.goals[m.z1].membership == approx(0)
+    assert "limits='worst'" in str(solution)
+
+    m = continuous(1, (0, 1))
+    m.g = fz.FuzzyGoal(expr=(1 + 10 * m.x[0]) / (1 + 4 * m.x[0]), target=5, limit=0)
+    assert "pal would score 2.8" in str(fz.solve(m, method="pal"))
+    assert not fz.solve(m, method="pal", pareto=False).notes

@@ -99,3 +99,12 @@ def test_goals_added_after_an_expansion_are_refused():
     m.late = fz.FuzzyGoal(expr=m.x[0], target=1, limit=9)
     with pytest.raises(fz.ModelError, match=r"late: .*already expanded"):
         fz.solve(m)
+
+
+def test_an_absolute_value_of_a_product_can_be_written(tmp_path):
+    m = continuous(2, (-2, 3))
+    m.p = fz.FuzzyParam(initialize=(1, 2, 3))
+    m.cost = pyo.Objective(expr=m.p * m.x[0] * m.x[1])
+    expand.apply_to(m, alpha=0)
+    m.write(str(tmp_path / "model.nl"))
+    assert read_and_solve(tmp_path / "model.nl") == approx(-18)

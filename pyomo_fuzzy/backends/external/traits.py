@@ -36,7 +36,8 @@ _KNOWN = (
         "scip",
         nonlinear=True,
         is_global=True,
-        exact={"limits/gap": 0.0, "numerics/feastol": 1e-8},
+        # At this tolerance, its dual reductions can cut off an optimum that lies on a curved row.
+        exact={"limits/gap": 0.0, "numerics/feastol": 1e-8, "misc/allowstrongdualreds": False},
         install='Install the scip extra (pip install ".[scip]") and use the name "scip_direct"',
     ),
     Traits(
