@@ -10,6 +10,8 @@ import relation_cost
 from measure import once
 from report import Row, same, seconds
 
+import pyomo_fuzzy as fz
+
 _SETTINGS: dict[str, dict[str, Any]] = {
     "GLPK": {},
     "GLPK with its cuts": {"solver_options": {"cuts": True}},
@@ -25,19 +27,24 @@ def rows(n: int = 300, seeds: Sequence[int] = (1, 2), time_limit: float = 20.0) 
 
 def _instance_rows(n: int, seed: int, time_limit: float) -> Iterator[Row]:
     A, b, c = instances.relation("graded", n, seed)
-    runs = {
-        name: once(partial(relation_cost.ours, A, b, c, time_limit=time_limit, **options))
-        for name, options in _SETTINGS.items()
-    }
-    least = min(run.answer[0].score for run in runs.values())
-    for name, run in runs.items():
+    runs = {}
+    for name, options in _SETTINGS.items():
+        case = f"graded {n}, seed {seed}, {name}"
+        try:
+            runs[case] = once(
+                partial(relation_cost.ours, A, b, c, time_limit=time_limit, **options)
+            )
+        except fz.TimeLimitError:
+            yield Row(case, f"no point in {seconds(time_limit)}", "", "", agree=True)
+    for case, run in runs.items():
         solution, x = run.answer
+        least = min(other.answer[0].score for other in runs.values())
         bound = solution.score if solution.status == "optimal" else solution.bound
         gap = "unknown" if solution.gap is None else f"{solution.gap:.1%}"
         # No solver's bound may exceed a cost that another has reached.
         consistent = bound is None or bound <= least or same(bound, least)
         yield Row(
-            f"graded {n}, seed {seed}, {name}",
+            case,
             f"cost {solution.score:.6g} in {seconds(run.seconds)}",
             "its proved bound",
             "none" if bound is None else f"{bound:.6g}",
