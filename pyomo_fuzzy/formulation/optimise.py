@@ -127,8 +127,7 @@ def _curved(region: Region, problem: Problem, share: float) -> Outcome:
         lower, upper = problem.lower.copy(), problem.upper.copy()
         lower[free] = upper[free] = choice
         piece = replace(problem, lower=lower, upper=upper)
-        skeleton = replace(piece, objective=Expr(), nonlinear_rows=())
-        if region.program.side_backend.solve(skeleton, math.inf).status is not Status.INFEASIBLE:
+        if not _linear_rows_conflict(region, piece):
             outcomes.append(_smooth(region, piece, share))
     if not outcomes:
         return Outcome(Status.INFEASIBLE)
@@ -137,6 +136,12 @@ def _curved(region: Region, problem: Problem, share: float) -> Outcome:
     if best.x is None:
         return replace(best, proved=all(outcome.proved for outcome in outcomes))
     return replace(best, status=weakest(*statuses), bound=None)
+
+
+def _linear_rows_conflict(region: Region, problem: Problem) -> bool:
+    skeleton = replace(problem, objective=Expr(), nonlinear_rows=())
+    program = region.program
+    return program.side_backend.solve(skeleton, program.seconds_left).status is Status.INFEASIBLE
 
 
 def _smooth(region: Region, problem: Problem, share: float) -> Outcome:
@@ -151,6 +156,8 @@ def _smooth(region: Region, problem: Problem, share: float) -> Outcome:
     local = first.status in (Status.LOCAL, Status.INFEASIBLE)
     if failure is None and (not local or is_convex_problem(region, problem)):
         return replace(first, status=Status.OPTIMAL) if first.status is Status.LOCAL else first
+    if first.x is None and _linear_rows_conflict(region, problem):
+        return Outcome(Status.INFEASIBLE)
     outcomes = [] if failure else [first]
     for start in _other_starts(problem):
         try:
