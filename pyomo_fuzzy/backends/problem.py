@@ -60,6 +60,13 @@ class Status(enum.Enum):
     UNBOUNDED = "unbounded"
 
 
+class Face(NamedTuple):
+    """Values that every optimum of an LP shares: of some columns, and of some rows by key."""
+
+    columns: Mapping[int, float]
+    rows: Mapping[Hashable, float]
+
+
 @dataclass(frozen=True)
 class Result:
     """`x` is a feasible point, within its bounds and with whole integers, or None."""
@@ -68,6 +75,8 @@ class Result:
     x: np.ndarray | None = None
     #: After a time limit, a proved lower bound on the objective, constant included.
     bound: float | None = None
+    #: Optional. It makes breaking ties quicker and more accurate.
+    face: Face | None = None
 
 
 class Backend(Protocol):

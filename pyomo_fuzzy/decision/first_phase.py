@@ -38,6 +38,7 @@ def climb_stages(
     outcome = maximise(formulated.region, name, gains[0], start, share / len(gains))
     climb = Climb(formulated.region, outcome.x)
     climb.status = outcome.status
+    climb.stay_on(outcome)
     for done, gain in enumerate(gains[1:], start=1):
         if outcome.x is None:
             break

@@ -6,6 +6,7 @@ from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.choice import NeedsMinlpSolver, Solvers
@@ -36,7 +37,8 @@ class Session:
     def __init__(self, model: CompiledModel, options: Options) -> None:
         solvers = Solvers(options.solver, options.nlp_solver, options.tee, options.solver_options)
         self.program = Program(model, solvers)
-        self._defuzzifier = Defuzzifier(self.program)
+        with PauseGC():
+            self._defuzzifier = Defuzzifier(self.program)
         self._last: tuple[object, Setting] | None = None
 
     def close(self) -> None:
@@ -179,7 +181,9 @@ class Session:
         elif outcome.status is Status.OPTIMAL:
             answer.bound = answer.score
         if keep:
-            self._second_phase(answer, traded, keep)
+            # Whatever is as good in every goal is optimal too, so it lies on the optimal face.
+            face = outcome.face if method._respects_dominance else None
+            self._second_phase(answer, region if face is None else region.on_face(face), keep)
         if outcome.status is not Status.OPTIMAL:
             # Short of the optimum, the method's own variables may lag behind the point.
             settled = score_at(traded, method, answer.x.tolist())
@@ -190,8 +194,9 @@ class Session:
         self._add_ranges(setting, answer, method, weights)
         return answer
 
-    def _second_phase(self, answer: Answer, traded: list[Goal], keep: str) -> None:
-        climb, notes = improve(answer.region, traded, answer.x, keep, answer.score)
+    def _second_phase(self, answer: Answer, region: Region, keep: str) -> None:
+        traded = [goal for goal in answer.goals if goal.kind != "kept"]
+        climb, notes = improve(region, traded, answer.x, keep, answer.score)
         answer.x = np.array(climb.point)
         answer.notes += notes
         if climb.status is Status.TIME_LIMIT:

@@ -59,6 +59,14 @@ class Climb:
             layer.add(name, gain * scale, (value - slack * size) * scale)
         return layer.close()
 
+    def stay_on(self, outcome: Outcome) -> None:
+        """Keep to the optima of an LP whose objective is about to be held.
+
+        The hold alone leaves a sliver that the simplex method struggles to stay in.
+        """
+        if outcome.face is not None:
+            self._base = self._base.on_face(outcome.face)
+
     def hold(self, name: str, gain: Expr, value: float | None = None) -> None:
         """Keep `gain` at its present value, or at `value` if that is less."""
         point = self.point
@@ -141,7 +149,12 @@ class Climb:
     ) -> Outcome:
         curved_holds = not all(has_linear_levels(hold.gain) for hold in self._holds.values())
         curved = bool(self._holds) and (curved_holds or bool(self._base.nonlinear))
-        for slack in _SLACKS[curved:] if self._holds else _SLACKS[:1]:
+        for attempt, slack in enumerate(_SLACKS[curved:] if self._holds else _SLACKS[:1]):
+            if attempt:
+                self._base = replace(self._base, faces=())
+            elif self._base.faces:
+                # The faces keep the point in place, so rounding need not make the hold bind.
+                slack = max(slack, 1e-12)
             try:
                 outcome = solve(self.region(slack))
             except SolverError:
@@ -159,6 +172,7 @@ class Climb:
             if outcome.x is None or not self._gains(outcome.x, solve, measure, curved):
                 outcome = replace(outcome, x=self.x)
         self.x = outcome.x
+        self.stay_on(outcome)
         self.status = weakest(self.status, outcome.status)
         return outcome
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from pyomo import core
+from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.block import BlockData
 from pyomo.gdp import Disjunct, Disjunction
 
@@ -70,8 +71,10 @@ class Collection:
         self._seen: set[int] = set()
         self._decision: str | None = None
         self._expanded_score: str | None = None
-        self._block(root, None)
-        self._finish()
+        # Compiling makes many small objects and no garbage, so collections would be wasted.
+        with PauseGC():
+            self._block(root, None)
+            self._finish()
 
     @property
     def variables(self) -> list[Any]:
@@ -299,6 +302,12 @@ class Collection:
                     f"{self._expanded_score}. Add it before fuzzy.expand, or deactivate that score"
                 )
         describe_columns(model, self._translate)
+        for relation in model.relations:
+            # So that a search cut short by a time limit still has a point to return.
+            if np.isnan(model.start[relation.binaries]).any():
+                x, model.start[relation.binaries] = relation.formulation.fullest_point()
+                known = model.start[relation.columns]
+                model.start[relation.columns] = np.where(np.isnan(known), x, known)
 
 
 def load_value(var: Any, value: float) -> None:

@@ -15,7 +15,7 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.structure import as_ratio, largest_coefficient
 from pyomo_fuzzy.backends.checks import FEASIBLE, dense, violation
 from pyomo_fuzzy.backends.choice import NeedsMinlpSolver
-from pyomo_fuzzy.backends.problem import Problem, Result, Status
+from pyomo_fuzzy.backends.problem import Face, Problem, Result, Status
 from pyomo_fuzzy.errors import ModelError, SolverError
 from pyomo_fuzzy.formulation.layer import Layer
 from pyomo_fuzzy.formulation.proofs import is_convex_row, refined_box
@@ -36,6 +36,7 @@ class Outcome:
     solver: str = ""
     #: False if a local solver found no point, which does not prove that there is none.
     proved: bool = True
+    face: Face | None = None
 
 
 def weakest(*statuses: Status) -> Status:
@@ -64,7 +65,7 @@ def minimise(
             top, bottom = (part * region.signs[ratio[1]] for part in ratio)
             outcome = _minimise_ratio(region, name, top, bottom, start, share)
             bound = None if outcome.bound is None else outcome.bound + cost.constant
-            return replace(outcome, bound=bound)
+            return replace(outcome, bound=bound, face=None)
         cost = linearised
     scale = largest_coefficient(cost)
     if start is None:
@@ -105,7 +106,7 @@ def _solve(region: Region, problem: Problem, share: float) -> Outcome:
             result = replace(result, x=problem.start)
             break
     x = None if result.status is Status.UNBOUNDED else result.x
-    return Outcome(result.status, x, result.bound, backend.name)
+    return Outcome(result.status, x, result.bound, backend.name, face=result.face)
 
 
 def _is_feasible(problem: Problem, x: np.ndarray) -> bool:
@@ -135,7 +136,7 @@ def _curved(region: Region, problem: Problem, share: float) -> Outcome:
     best = _best(problem, outcomes)
     if best.x is None:
         return replace(best, proved=all(outcome.proved for outcome in outcomes))
-    return replace(best, status=weakest(*statuses), bound=None)
+    return replace(best, status=weakest(*statuses), bound=None, face=None)
 
 
 def _linear_rows_conflict(region: Region, problem: Problem) -> bool:

@@ -233,6 +233,7 @@ class RangeFinder:
         if climb.x is None:
             outcome = self._best_outcome(goal)
             climb.x, climb.status = outcome.x, weakest(outcome.status)
+            climb.stay_on(outcome)
         else:
             outcome = climb.raise_gain(goal.name, side.gain, self._share())
         advice = f"{no_optimum(side, outcome)}; state target=, or bound the model"

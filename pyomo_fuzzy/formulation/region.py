@@ -19,7 +19,7 @@ from scipy import sparse
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box, Interval
 from pyomo_fuzzy.backends.choice import Solvers
-from pyomo_fuzzy.backends.problem import Backend, NonlinearRow, Problem
+from pyomo_fuzzy.backends.problem import Backend, Face, NonlinearRow, Problem
 from pyomo_fuzzy.formulation.compiled import CompiledModel, Row
 
 
@@ -95,6 +95,8 @@ class Region:
     #: The column that stands for |h|: an upper bound on it, or if flagged a lower bound.
     magnitudes: Mapping[tuple[Expr, bool], Expr] = field(default_factory=dict)
     layers: tuple[str, ...] = ()
+    #: Narrow the region to the optima of earlier LPs.
+    faces: tuple[Face, ...] = ()
 
     def bounds(self, column: int) -> Interval:
         if column < len(self.lower):
@@ -112,6 +114,15 @@ class Region:
 
     def with_bounds(self, lower: np.ndarray, upper: np.ndarray) -> Region:
         return replace(self, lower=lower, upper=upper)
+
+    def on_face(self, face: Face) -> Region:
+        """Columns and keys that this region lacks are left out: later layers may reuse them."""
+        keys = {key for rows in self.linear for key in rows.keys}
+        own = Face(
+            {j: v for j, v in face.columns.items() if j < len(self.lower) or j in self.columns},
+            {key: value for key, value in face.rows.items() if key in keys},
+        )
+        return replace(self, faces=(*self.faces, own))
 
     def problem(self, objective: Expr, start: np.ndarray | None = None) -> Problem:
         width = self.program.width
@@ -140,14 +151,21 @@ class Region:
         matrix = sparse.csr_array(arrays, shape=(len(lengths), width))
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
+        keys = [key for rows in self.linear for key in rows.keys]
+        row_lower, row_upper = joined("lower", float), joined("upper", float)
+        for face in self.faces:
+            pinned = list(face.columns)
+            lower[pinned] = upper[pinned] = list(face.columns.values())
+            tight = [i for i, key in enumerate(keys) if key in face.rows]
+            row_lower[tight] = row_upper[tight] = [face.rows[keys[i]] for i in tight]
         return Problem(
             lower,
             upper,
             integer,
-            [key for rows in self.linear for key in rows.keys],
+            keys,
             matrix,
-            joined("lower", float),
-            joined("upper", float),
+            row_lower,
+            row_upper,
             Expr(),
             [NonlinearRow(key, row.expr, row.lower, row.upper) for key, row in self.nonlinear],
             self.signs,

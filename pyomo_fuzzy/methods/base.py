@@ -73,6 +73,9 @@ class Method:
     #: Whether missing targets and limits must be found, and the limits imposed.
     needs_ranges: ClassVar[bool] = True
 
+    #: Whether a point that is as good in every goal scores at least as well.
+    _respects_dominance: ClassVar[bool] = True
+
     def __init_subclass__(cls) -> None:
         if "name" not in cls.__dict__:
             cls.name = cls.__name__

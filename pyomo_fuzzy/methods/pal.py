@@ -26,6 +26,7 @@ class Pal(Method):
 
     name = "pal"
     sense = minimize
+    _respects_dominance = False
 
     def formulate(self, block: Any, goals: Sequence[GoalTerms]) -> Any:
         block.excess = Var(range(len(goals)), bounds=(0, None))

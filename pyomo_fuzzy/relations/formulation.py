@@ -46,6 +46,15 @@ class Formulation:
     _open_side: OpenSide
     _columns: Labels
 
+    def fullest_point(self) -> tuple[Floats, Floats]:
+        """An x and a y that meet the rows: every column reaches its highest threshold."""
+        column = self._level_column
+        reached = np.bincount(column)[column] > _MOST_PICKED_THRESHOLDS
+        reached |= column != np.append(column[1:], -1)
+        y = np.zeros(self.binaries)
+        y[: len(column)] = reached
+        return (self.upper if self._sign > 0 else self.lower), y
+
     def snap(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """A solver's x, moved exactly onto the limits and thresholds that it nearly meets.
 

@@ -53,6 +53,7 @@ class RelationalSystem:
 
     _axes: Axes
     _terms: Terms
+    _decisive: Terms
     _covering: Covering
     _violated: Integers
     _open_side: OpenSide
@@ -77,7 +78,12 @@ class RelationalSystem:
         self._terms = read_terms(
             table, levels, as_composition(composition), sense, float(tolerance)
         )
-        self._covering, self._violated, self._open_side = find_covering(self._terms)
+        terms = self._terms
+        # A term that stays clearly below its row can neither meet it nor break it.
+        self._decisive = terms.where(
+            terms.peaks() >= (terms.rhs - terms.slack - _CHECK_NOISE)[terms.row]
+        )
+        self._covering, self._violated, self._open_side = find_covering(self._decisive)
 
     @property
     def rows(self) -> Labels:
@@ -147,7 +153,7 @@ class RelationalSystem:
 
     def missed_rows(self, x: Any) -> list[Hashable]:
         """The rows that `x` does not meet within the tolerance."""
-        misses = self._terms.misses(self._terms.compose(self._reflected(x)))
+        misses = self._terms.misses(self._decisive.compose(self._reflected(x)))
         return self._labelled(np.flatnonzero(misses > self.tolerance + _CHECK_NOISE))
 
     def explain_inconsistency(self) -> str:

@@ -243,3 +243,32 @@ def test_a_large_steady_variable_does_not_hide_a_range(large, power, score):
     m.cost = fz.FuzzyGoal(expr=m.base + (1 - m.x[0]) ** power, sense=pyo.minimize)
     m.size = fz.FuzzyGoal(expr=m.x[0], sense=pyo.minimize)
     assert fz.solve(m).score == approx(score, abs=2e-2)
+
+
+@pytest.mark.parametrize("composition", ["max-min", "min-max"])
+@pytest.mark.parametrize("levels", [3, 60])
+def test_a_relation_has_a_point_whatever_the_time_limit(composition, levels):
+    rng = np.random.default_rng(levels)
+    rhs = rng.integers(1, levels, 80) / levels
+    matrix = rhs[:, None] * (rng.random((80, 8)) < 0.5)
+    matrix[np.arange(80), rng.integers(0, 8, 80)] = rhs
+    if composition == "min-max":
+        matrix, rhs = 1 - matrix, 1 - rhs
+    m = continuous(8, (0, 1))
+    m.r = fz.FuzzyRelationalConstraint(matrix=matrix, x=m.x, rhs=rhs, composition=composition)
+    m.cost = pyo.Objective(expr=sum(m.x.values()))
+    assert fz.solve(m, time_limit=1e-9).status == "time limit"
+    assert m.r.system.missed_rows(values(m.x)) == []
+
+
+def test_ties_in_a_large_lp_are_broken_as_highs_breaks_them():
+    rng = np.random.default_rng(0)
+    m = continuous(120)
+    rows = rng.uniform(1, 9, (60, 120)) * (rng.random((60, 120)) < 0.15)
+    m.rows = pyo.Constraint(range(60), rule=lambda m, i: dot(rows[i].tolist(), m.x) <= 100)
+    gains = [[1] * 10, [0] * 5 + [1] * 30, rng.uniform(1, 9, 120).tolist()]
+    m.g = fz.FuzzyGoal(range(3), rule=lambda m, k: dot(gains[k], m.x), sense=pyo.maximize)
+    ours, theirs = (fz.solve(m, solver=solver) for solver in ("glpk", "highs"))
+    for name, row in ours.payoff.items():
+        assert row == approx(theirs.payoff[name], rel=1e-7)
+    assert ours.score == approx(theirs.score)

@@ -15,15 +15,18 @@ from scipy import sparse
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.checks import dense, directions, snap, tidy
 from pyomo_fuzzy.backends.clock import Clocked
+from pyomo_fuzzy.backends.diving import dive, fractional
 from pyomo_fuzzy.backends.glpk.options import read_options
 from pyomo_fuzzy.backends.glpk.search import Search
 from pyomo_fuzzy.backends.glpk.simplex import Simplex
 from pyomo_fuzzy.backends.integers import polish, solve_exactly
-from pyomo_fuzzy.backends.problem import Problem, Result, Status
-from pyomo_fuzzy.backends.scaling import TOO_WIDE
+from pyomo_fuzzy.backends.problem import Face, Problem, Result, Status
+from pyomo_fuzzy.backends.scaling import TOO_WIDE, scale
 from pyomo_fuzzy.errors import SolverError
 
 _STOPS = (glp.GLP_ETMLIM, glp.GLP_EMIPGAP, glp.GLP_ESTOP)
+#: With this many fractional columns at the root, a search may be slow to find any point.
+_WORTH_A_DIVE = 100
 
 
 class GlpkBackend(Clocked):
@@ -51,7 +54,10 @@ class GlpkBackend(Clocked):
         try:
             if checked.has_integers:
                 return solve_exactly(checked, self._search, self._solve_aside)
-            return self._simplex("main").solve(checked)[0]
+            result = self._simplex("main").solve(checked)[0]
+            if result.status is Status.OPTIMAL and result.x is not None:
+                return replace(result, face=self._face(checked, result.x))
+            return result
         except BaseException:
             # An interruption can leave GLPK's copy of the problem out of step with ours.
             self.close()
@@ -69,9 +75,31 @@ class GlpkBackend(Clocked):
             simplex = self._simplexes[purpose] = Simplex(self._options, self._clock)
         return simplex
 
+    def _face(self, problem: Problem, x: np.ndarray) -> Face:
+        columns, rows = self._simplex("main").workspace.costly_to_move()
+        columns = columns[columns < len(x)]
+        low, high = problem.row_lower[rows], problem.row_upper[rows]
+        activity = (problem.matrix @ x)[rows]
+        sides = np.where(activity - low < high - activity, low, high)
+        return Face(
+            dict(zip(columns.tolist(), x[columns].tolist(), strict=True)),
+            {problem.row_keys[i]: v for i, v in zip(rows.tolist(), sides.tolist(), strict=True)},
+        )
+
     def _solve_aside(self, problem: Problem) -> Result:
         with self._clock.grace():
             return self._simplex("aside").solve(problem)[0]
+
+    def _dive(self, problem: Problem, root: np.ndarray) -> np.ndarray | None:
+        """A first point, found aside so that the search can start from the root's basis."""
+        aside = self._simplex("aside")
+        aside.workspace.load(problem.row_keys, scale(problem))
+        aside.workspace.restore(self._simplex("main").workspace.basis())
+
+        def relax(part: Problem) -> Result:
+            return aside.solve(part)[0] if self._clock.remaining else Result(Status.TIME_LIMIT)
+
+        return self._feasible_start(replace(problem, start=dive(problem, root, relax)))
 
     def _search(self, problem: Problem) -> Result:
         simplex = self._simplex("main")
@@ -85,8 +113,11 @@ class GlpkBackend(Clocked):
             if abs(whole - np.round(whole)).max() <= 1e-12:
                 return relaxed
         start = self._feasible_start(problem)
-        if relaxed.status is Status.TIME_LIMIT:
+        if relaxed.status is Status.TIME_LIMIT or relaxed.x is None:
             return Result(Status.TIME_LIMIT, start)
+        if np.count_nonzero(fractional(problem, relaxed.x)) >= _WORTH_A_DIVE:
+            points = [x for x in (start, self._dive(problem, relaxed.x)) if x is not None]
+            start = min(points, key=problem.objective.evaluate, default=None)
 
         search = Search(
             simplex.workspace.handle,

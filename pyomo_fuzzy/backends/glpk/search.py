@@ -145,7 +145,8 @@ class Search:
         # The MIP presolver stays off: it aborts on some small models, and loses the basis.
         parameters.presolve = glp.GLP_OFF
         if _is_covering(self._scaled):
-            parameters.br_tech = glp.GLP_BR_MFV
+            # Pseudocosts pay off, but GLPK spends seconds on them before it looks at the clock.
+            parameters.br_tech = glp.GLP_BR_PCH if self._clock.remaining > 5 else glp.GLP_BR_MFV
         # In an infeasible node, unbounded columns can push up each other's bounds to overflow.
         if np.count_nonzero(np.isinf(self._scaled.upper - self._scaled.lower)) > 1:
             parameters.pp_tech = glp.GLP_PP_NONE

@@ -64,6 +64,8 @@ class Simplex:
         else:
             self._load_near_an_earlier_basis(problem, scaled)
         same_cost = previous is not None and np.array_equal(previous.cost, scaled.cost)
+        if not same_cost and _origin_is_optimal(scaled):
+            glp.glp_std_basis(self.workspace.handle)
         method = glp.GLP_DUALP if same_cost or _starts_dual_feasible(scaled) else glp.GLP_PRIMAL
         status = self._run(scaled, self._options.simplex.get("meth", method), 1e-9)
         if status is Status.INFEASIBLE:
@@ -185,6 +187,12 @@ def milliseconds(seconds: float) -> int:
 
 def _starts_dual_feasible(scaled: Scaled) -> bool:
     return bool(scaled.cost.min(initial=0.0) >= 0 and scaled.lower.min(initial=0.0) > -np.inf)
+
+
+def _origin_is_optimal(scaled: Scaled) -> bool:
+    """Then a warm start would only walk all the way back to the slack basis."""
+    feasible = scaled.row_lower.max(initial=0.0) <= 0 <= scaled.row_upper.min(initial=0.0)
+    return feasible and not scaled.lower.any() and scaled.cost.min(initial=0.0) >= 0
 
 
 def _is_ill_scaled(scaled: Scaled) -> bool:

@@ -25,6 +25,9 @@ from pyomo_fuzzy.backends.scaling import Scaled
 #: By whether there is a lower bound, plus two if an upper one, plus one if they are equal.
 _KINDS = np.array([glp.GLP_FR, glp.GLP_LO, glp.GLP_UP, glp.GLP_DB, glp.GLP_FX])
 
+#: A thousand times the simplex method's tolerance is no rounding error.
+_CLEAR_COST = 1e-5
+
 #: The status of each row, by key, and of each column.
 Basis = tuple[dict[Hashable, int], list[int]]
 
@@ -87,6 +90,12 @@ class Workspace:
     def read(self, getter: Callable[[Any, int], float], count: int) -> np.ndarray:
         """One number for each of the first `count` columns or slots."""
         return np.fromiter(map(getter, repeat(self.handle), range(1, count + 1)), float, count)
+
+    def costly_to_move(self) -> tuple[np.ndarray, np.ndarray]:
+        """The columns and the rows of the present problem whose reduced costs are clearly not 0."""
+        columns = self.read(glp.glp_get_col_dual, len(self._cost))
+        rows = self.read(glp.glp_get_row_dual, len(self._slots))[self._live]
+        return np.flatnonzero(abs(columns) > _CLEAR_COST), np.flatnonzero(abs(rows) > _CLEAR_COST)
 
     def basis(self) -> Basis:
         statuses = map(glp.glp_get_row_stat, repeat(self.handle), range(1, len(self._slots) + 1))
