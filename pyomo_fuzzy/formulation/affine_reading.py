@@ -97,10 +97,12 @@ class AffineForm:
     def read(self, parameters: Parameters, view: View, sign: Callable[[Expr], int | None]) -> Expr:
         positions, columns, c, rising = self.entries.T
         values = c * parameters.values(view, positions.astype(int), rising > 0)
-        linear: dict[int, float] = {}
-        for column, value in zip(columns.astype(int).tolist(), values.tolist(), strict=True):
-            linear[column] = linear.get(column, 0.0) + value
+        distinct, cell = np.unique(columns.astype(int), return_inverse=True)
+        sums = np.bincount(cell, values, len(distinct))
+        linear = dict(zip(distinct[sums != 0].tolist(), sums[sums != 0].tolist(), strict=True))
         constant = linear.pop(-1, 0.0)
+        if not self.others and self.crisp.is_constant:
+            return Expr(linear, constant + self.crisp.constant)
         parts = [(1.0, self.crisp), (1.0, Expr(linear, constant))]
         positions = -1 - np.array(list(self.others), dtype=int)
         ups, downs = (

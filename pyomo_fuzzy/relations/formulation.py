@@ -86,7 +86,7 @@ class Formulation:
 
 def formulate(system: RelationalSystem) -> Formulation:
     """The system's rows. Their solutions in x are the system's, so any objective may follow."""
-    sign, width = system._terms.sign, len(system.columns)
+    sign, width = system._decisive.sign, len(system.columns)
     if system.is_consistent:
         covering = system._presolved
         column, value, _ = covering.levels()

@@ -29,7 +29,7 @@ from pyomo_fuzzy.relations.tables import (
     read_matrix,
     read_vector,
 )
-from pyomo_fuzzy.relations.terms import Terms, read_terms
+from pyomo_fuzzy.relations.terms import Terms, TermTable
 
 _SENSES = ("==", "<=", ">=")
 _LARGEST_TOLERANCE = 0.1
@@ -52,7 +52,7 @@ class RelationalSystem:
     """
 
     _axes: Axes
-    _terms: Terms
+    _table: TermTable
     _decisive: Terms
     _covering: Covering
     _violated: Integers
@@ -75,14 +75,8 @@ class RelationalSystem:
         table = read_matrix(matrix)
         levels = read_vector(rhs, "rhs", table.axes, axis=0)
         self._axes = table.axes
-        self._terms = read_terms(
-            table, levels, as_composition(composition), sense, float(tolerance)
-        )
-        terms = self._terms
-        # A term that stays clearly below its row can neither meet it nor break it.
-        self._decisive = terms.where(
-            terms.peaks() >= (terms.rhs - terms.slack - _CHECK_NOISE)[terms.row]
-        )
+        self._table = TermTable(table, levels, as_composition(composition), sense, float(tolerance))
+        self._decisive = self._table.decisive(_CHECK_NOISE)
         self._covering, self._violated, self._open_side = find_covering(self._decisive)
 
     @property
@@ -97,15 +91,15 @@ class RelationalSystem:
 
     @property
     def composition(self) -> Composition:
-        return self._terms.composition
+        return self._decisive.composition
 
     @property
     def sense(self) -> str:
-        return self._terms.sense
+        return self._decisive.sense
 
     @property
     def tolerance(self) -> float:
-        return self._terms.tolerance
+        return self._decisive.tolerance
 
     @property
     def is_consistent(self) -> bool:
@@ -149,11 +143,11 @@ class RelationalSystem:
 
     def compose(self, x: Any) -> Floats:
         """The left-hand side of each row at `x`."""
-        return tidy(self._terms.sign * self._terms.compose(self._reflected(x)))
+        return tidy(self._decisive.sign * self._terms.compose(self._reflected(x)))
 
     def missed_rows(self, x: Any) -> list[Hashable]:
         """The rows that `x` does not meet within the tolerance."""
-        misses = self._terms.misses(self._decisive.compose(self._reflected(x)))
+        misses = self._decisive.misses(self._decisive.compose(self._reflected(x)))
         return self._labelled(np.flatnonzero(misses > self.tolerance + _CHECK_NOISE))
 
     def explain_inconsistency(self) -> str:
@@ -188,10 +182,14 @@ class RelationalSystem:
     def _presolved(self) -> Covering:
         return presolve(self._covering)
 
+    @cached_property
+    def _terms(self) -> Terms:
+        return self._table.every()
+
     def _extremes(self, direction: int) -> Iterator[Floats]:
         if not self.is_consistent:
             return
-        if direction == self._terms.sign:
+        if direction == self._decisive.sign:
             yield np.abs(self._covering.ceiling)
         else:
             yield from map(np.abs, minimal_points(self._presolved))
@@ -200,7 +198,7 @@ class RelationalSystem:
         if not self.is_consistent:
             raise InfeasibleError(self.explain_inconsistency())
         # After presolve every row has a choice, so any row that is left means several extremes.
-        if (kind == "minimal") == (self._terms.sign > 0) and len(self._presolved.row):
+        if (kind == "minimal") == (self._decisive.sign > 0) and len(self._presolved.row):
             raise ModelError(
                 f"this {self.composition.name} system has no {name} solution, "
                 f"but several {kind} ones; use {kind}_solutions()"
@@ -211,7 +209,7 @@ class RelationalSystem:
         # An unlabelled x follows `columns`, like the arrays that the system returns.
         axes = self._axes if is_labelled(x) else Axes(self._axes.shape)
         cells, columns = read_vector(x, "x", axes, axis=1), self.columns
-        return self._terms.sign * degrees(cells, lambda j: f"x[{columns[j]!r}]", self.tolerance)
+        return self._decisive.sign * degrees(cells, lambda j: f"x[{columns[j]!r}]", self.tolerance)
 
     def _labelled(self, positions: np.ndarray) -> list[Hashable]:
         rows = self.rows

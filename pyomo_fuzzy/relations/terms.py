@@ -7,6 +7,7 @@ Negation is exact, `abs` undoes it, and the algorithms are written for the maxim
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -93,21 +94,62 @@ class Terms:
         return -self.composition._value(self.entry, -reflected, slack)
 
 
-def read_terms(
-    table: Table, rhs: np.ndarray, composition: Composition, sense: str, tolerance: float
-) -> Terms:
-    cells = table.cells
-    height, width = cells.shape
-    if sparse.issparse(cells) and composition._ignores_zeros:
-        stored = cells.tocoo()
-        stored.sum_duplicates()
-        row, column, flat = stored.row, stored.col, stored.data
-    else:
-        flat = (cells.toarray() if sparse.issparse(cells) else cells).ravel()
-        row = np.repeat(np.arange(height, dtype=np.int32), width)
-        column = np.tile(np.arange(width, dtype=np.int32), height)
-    rows, columns = table.axes.labels(0), table.axes.labels(1)
-    entry = degrees(flat, lambda k: f"matrix[{rows[row[k]]!r}, {columns[column[k]]!r}]", tolerance)
-    levels = degrees(rhs, lambda i: f"rhs[{rows[i]!r}]", tolerance)
-    entry, levels = tidy(entry, tolerance), composition._sign * tidy(levels, tolerance)
-    return Terms(row, column, entry, width, levels, composition, sense, tolerance)
+class TermTable:
+    """A checked copy of the data, which makes terms on demand: in a dense system, few matter."""
+
+    def __init__(
+        self, table: Table, rhs: np.ndarray, composition: Composition, sense: str, tolerance: float
+    ) -> None:
+        cells = table.cells
+        self._width = cells.shape[1]
+        self._stored: tuple[Integers, Integers] | None = None
+        if sparse.issparse(cells) and composition._ignores_zeros:
+            stored = cells.tocoo()
+            stored.sum_duplicates()
+            self._stored, flat = (stored.row.copy(), stored.col.copy()), stored.data
+        else:
+            flat = (cells.toarray() if sparse.issparse(cells) else cells).ravel()
+        rows, columns = table.axes.labels(0), table.axes.labels(1)
+
+        def name_of(k: int) -> str:
+            row, column = self._place(k)
+            return f"matrix[{rows[row]!r}, {columns[column]!r}]"
+
+        self._entry = degrees(flat, name_of, tolerance).copy()
+        levels = tidy(degrees(rhs, lambda i: f"rhs[{rows[i]!r}]", tolerance), tolerance)
+        none = np.zeros(0, np.intp)
+        self._no_terms = Terms(
+            none,
+            none,
+            np.zeros(0),
+            self._width,
+            composition._sign * levels,
+            composition,
+            sense,
+            tolerance,
+        )
+
+    def every(self) -> Terms:
+        return self._terms(np.arange(len(self._entry)))
+
+    def decisive(self, margin: float) -> Terms:
+        """The terms that come within `margin` of their row; no other can meet or break it."""
+        blank = self._no_terms
+        needed = blank.rhs - blank.slack - margin
+        if self._stored is None and blank.sign > 0 and len(self._entry):
+            # No t-norm exceeds its entry, give or take what `tidy` does to that.
+            grid = self._entry.reshape(-1, self._width)
+            terms = self._terms(np.flatnonzero(grid >= needed[:, None] - blank.slack))
+        else:
+            terms = self.every()
+        return terms.where(terms.peaks() >= needed[terms.row])
+
+    def _place(self, at: Any) -> tuple[Any, Any]:
+        if self._stored is None:
+            return np.divmod(at, self._width or 1)
+        return self._stored[0][at], self._stored[1][at]
+
+    def _terms(self, at: Integers) -> Terms:
+        row, column = self._place(at)
+        entry = tidy(self._entry[at], self._no_terms.tolerance)
+        return replace(self._no_terms, row=row, column=column, entry=entry)
