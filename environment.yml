@@ -11,7 +11,7 @@ dependencies:
   - pip
   - pyomo>=6.10.1
   - numpy>=1.26.4
-  - scipy>=1.11
+  - scipy>=1.12
   - pandas>=2.1
   - cloudpickle>=3
   - tqdm>=4.66
