@@ -19,7 +19,7 @@ from pyomo_fuzzy.components.arguments import (
 from pyomo_fuzzy.components.base import FuzzyBlock, ScalarFuzzyBlock
 from pyomo_fuzzy.components.declaration import Declaration
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.numbers.number import check_level
+from pyomo_fuzzy.numbers.checks import check_level
 
 _ENDS = ("optimistic", "pessimistic", "middle", "both")
 

@@ -30,7 +30,7 @@ from pyomo_fuzzy.components.declaration import Declaration
 from pyomo_fuzzy.components.flanks import Flank, flanks_of
 from pyomo_fuzzy.components.guard import add_guard, refuse_unexpanded
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.numbers.number import check_level
+from pyomo_fuzzy.numbers.checks import check_level
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,8 @@ from pyomo_fuzzy.errors import ModelError, SolverError
 from pyomo_fuzzy.formulation.climb import Climb
 from pyomo_fuzzy.formulation.goals import Goal
 from pyomo_fuzzy.formulation.ladder import Ladder
-from pyomo_fuzzy.formulation.optimise import Outcome, maximise, minimise
+from pyomo_fuzzy.formulation.optimise import maximise, minimise
+from pyomo_fuzzy.formulation.outcome import Outcome
 from pyomo_fuzzy.formulation.region import Region
 from pyomo_fuzzy.methods.base import Method
 

@@ -16,14 +16,6 @@ from pyomo_fuzzy.formulation.goals import Goal, Limit, Side
 from pyomo_fuzzy.formulation.optimise import maximise
 from pyomo_fuzzy.formulation.ranges import RangeFinder
 from pyomo_fuzzy.formulation.region import Region
-from pyomo_fuzzy.methods import Method, MinMax, MinSum
-
-#: Each model's method and weights; "unit" sets them all to 1.
-MODELS: dict[str, tuple[Method, str | None]] = {
-    "I": (MinMax(), None),
-    "IIa": (MinSum(), "inverse-tolerance"),
-    "IIb": (MinSum(), "unit"),
-}
 
 
 def distance(memberships: Sequence[float], norm: float) -> float:

@@ -8,11 +8,17 @@ from functools import cached_property
 
 from pyomo_fuzzy.decision.diagnosis import explain
 from pyomo_fuzzy.decision.hierarchy import preference_bounds
+from pyomo_fuzzy.decision.weights import Weights, weighted
 from pyomo_fuzzy.formulation.crisp import CrispModel
-from pyomo_fuzzy.formulation.goals import Goal, Limit
+from pyomo_fuzzy.formulation.goals import Goal, Limit, traded_off
 from pyomo_fuzzy.formulation.layer import Layer
 from pyomo_fuzzy.formulation.ranges import NoPoint, RangeFinder, Ranges
 from pyomo_fuzzy.formulation.region import Region
+from pyomo_fuzzy.methods import Method
+
+
+def rests_on_ranges(method: Method, weights: Weights) -> bool:
+    return method.needs_ranges or weights == "inverse-tolerance"
 
 
 class Setting:
@@ -26,7 +32,7 @@ class Setting:
 
     @property
     def traded(self) -> list[Goal]:
-        return [goal for goal in self.crisp.goals if goal.kind != "kept"]
+        return traded_off(self.crisp.goals)
 
     @property
     def needs_method(self) -> bool:
@@ -44,7 +50,12 @@ class Setting:
             return []
         return preference_bounds(model, model.hierarchy, self.crisp.goals, self.finder)
 
-    def region(self, with_found_limits: bool) -> Region:
+    def arena(self, method: Method, weights: Weights) -> tuple[Region, list[Goal]]:
+        """The region that the method searches, and all the goals with their weights."""
+        goals = self.ranges.goals if rests_on_ranges(method, weights) else self.crisp.goals
+        return self._region(method.needs_ranges), weighted(goals, weights)
+
+    def _region(self, with_found_limits: bool) -> Region:
         found = self.ranges.limits if with_found_limits else []
         self._imposed = [*found, *self._preferences]
         if with_found_limits not in self._regions:

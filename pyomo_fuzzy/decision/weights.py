@@ -7,18 +7,20 @@ from dataclasses import replace
 from statistics import fmean
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.formulation.goals import Goal
+from pyomo_fuzzy.formulation.goals import Goal, traded_off
+
+Weights = dict[str, float] | str | None
 
 
-def weighted(goals: Sequence[Goal], weights: dict[str, float] | str | None) -> list[Goal]:
+def weighted(goals: Sequence[Goal], weights: Weights) -> list[Goal]:
     if weights is None:
         return list(goals)
     if weights == "inverse-tolerance":
         # A held goal has no tolerance, and no weight can change its membership.
         values = [1 / fmean([side.span for side in goal.slopes] or [1.0]) for goal in goals]
     elif isinstance(weights, str):
-        total = sum(goal.weight for goal in goals if goal.kind != "kept")
-        if goals and total <= 0:
+        total = sum(goal.weight for goal in traded_off(goals))
+        if total <= 0:
             raise ModelError("weights: they are all zero, so they cannot be normalised")
         values = [goal.weight / total for goal in goals]
     else:
@@ -30,13 +32,15 @@ def weighted(goals: Sequence[Goal], weights: dict[str, float] | str | None) -> l
     return [replace(goal, weight=value) for goal, value in zip(goals, values, strict=True)]
 
 
-def check_names(goals: Sequence[Goal], weights: dict[str, float] | str | None) -> None:
+def check_names(goals: Sequence[Goal], weights: Weights) -> None:
     if isinstance(weights, dict):
         known = {name for goal in goals for name in _names(goal)}
         for name in weights:
             if name not in known:
                 listed = ", ".join(goal.name for goal in goals[:20]) + " ..." * (len(goals) > 20)
-                raise ModelError(f"weights: there is no goal {name!r}; the goals are {listed}")
+                raise ModelError(
+                    f"weights: there is no goal {name!r}; the active goals are {listed}"
+                )
 
 
 def _names(goal: Goal) -> tuple[str, ...]:

@@ -18,7 +18,8 @@ from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.formulation.goals import Goal, add_membership
 from pyomo_fuzzy.formulation.ladder import Ladder, Rung, highest_level
 from pyomo_fuzzy.formulation.layer import Layer
-from pyomo_fuzzy.formulation.optimise import Outcome, maximise, minimise, weakest
+from pyomo_fuzzy.formulation.optimise import maximise, minimise
+from pyomo_fuzzy.formulation.outcome import Outcome, weakest
 from pyomo_fuzzy.formulation.region import Region
 
 #: Holds are exact if the solver allows, and otherwise eased by these relative amounts.

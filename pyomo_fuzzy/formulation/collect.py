@@ -13,30 +13,24 @@ from pyomo.core.base.block import BlockData
 from pyomo.gdp import Disjunct, Disjunction
 
 from pyomo_fuzzy.algebra.expression import Expr, combine
-from pyomo_fuzzy.components.alpha_cut import AlphaCutObjectiveData
 from pyomo_fuzzy.components.arguments import direction
 from pyomo_fuzzy.components.base import blamed_on
-from pyomo_fuzzy.components.bilevel import BilevelFGPData
 from pyomo_fuzzy.components.decision import FuzzyDecisionData
 from pyomo_fuzzy.components.declaration import Declaration
 from pyomo_fuzzy.components.flanks import Flank
-from pyomo_fuzzy.components.goal import FuzzyGoalData
 from pyomo_fuzzy.components.relational import FuzzyRelationalConstraintData
-from pyomo_fuzzy.components.soft_constraint import FuzzyConstraintData
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.formulation.columns import describe_columns, load_value
 from pyomo_fuzzy.formulation.compiled import (
     CompiledModel,
-    DeclaredConstraint,
     DeclaredGoal,
     FuzzyRow,
-    Hierarchy,
-    Names,
     OrderedSet,
     Relation,
     Row,
 )
-from pyomo_fuzzy.formulation.translate import Translator, fixed_value
-from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.formulation.declarations import add_declaration
+from pyomo_fuzzy.formulation.translate import Translator
 
 _PASSIVE = {
     core.Var, core.Param, core.Set, core.RangeSet, core.SetOf, core.Expression, core.Suffix,
@@ -143,7 +137,7 @@ class Collection:
         uses = self._translate.fuzzy_uses
         lower, body, upper = constraint.to_bounded_expression()
         expr = self._translate(body)
-        low, high = self._bound(lower, -math.inf), self._bound(upper, math.inf)
+        low, high = self._translate.bound(lower, -math.inf), self._translate.bound(upper, math.inf)
         if uses == self._translate.fuzzy_uses and all(
             b is None or b.is_constant for b in (low, high)
         ):
@@ -157,15 +151,6 @@ class Collection:
             self.model.fuzzy_rows.append(FuzzyRow(name, _minus(expr, high), equality, when))
         if low is not None:
             self.model.fuzzy_rows.append(FuzzyRow(name, -_minus(expr, low), equality, when))
-
-    def _bound(self, bound: Any, absent: float) -> Expr | None:
-        if bound is None:
-            return None
-        if isinstance(bound, int | float) or bound.is_parameter_type():
-            value = bound if isinstance(bound, int | float) else bound(exception=False)
-            if value == absent:
-                return None
-        return self._translate(bound)
 
     def _disjunction(self, name: str, disjunction: Any, when: Expr | None) -> None:
         for disjunct in disjunction.disjuncts:
@@ -210,85 +195,12 @@ class Collection:
                 "Disjunct through when=disjunct.binary_indicator_var"
             )
         self.declarations.append(block)
-        given = block._resolve()
-        names = block.name, block.parent_component().name
-        translate = self._translate
-        if isinstance(block, FuzzyGoalData):
-            self.model.goals.append(
-                DeclaredGoal(
-                    *names,
-                    "goal",
-                    translate(given.expr),
-                    given.flanks,
-                    given.weight,
-                    given.priority,
-                    when=None if given.when is None else translate(given.when),
-                    exact=None if given.exact is None else translate(given.exact),
-                )
-            )
-        elif isinstance(block, AlphaCutObjectiveData):
-            self.model.goals.append(
-                DeclaredGoal(
-                    *names,
-                    "cut",
-                    translate(given.expr),
-                    (Flank(given.direction),),
-                    given.weight,
-                    given.priority,
-                    levels=given.levels,
-                    end=given.end,
-                )
-            )
-        elif isinstance(block, FuzzyConstraintData):
-            self._soft_constraint(*names, given)
-        elif isinstance(block, BilevelFGPData):
-            self._hierarchy(block.name, given)
-        elif isinstance(block, FuzzyDecisionData):
-            if self._decision is not None:
-                raise ModelError(f"{self._decision} is active too; keep one FuzzyDecision active")
-            self._decision, self.stored_options = block.name, given
-
-    def _soft_constraint(self, name: str, family: str, given: Any) -> None:
-        body = self._translate(given.body)
-        sides = []
-        for way, bound, tolerance in zip(
-            (1, -1), (given.lower, given.upper), given.tolerances, strict=True
-        ):
-            limit = self._bound(bound, -way * math.inf)
-            if limit is not None:
-                sides.append((way, limit, self._tolerance(name, tolerance)))
-        if any(j >= 0 for _, *data in sides for expr in data for j in expr.columns()):
-            raise ModelError("its tolerance, or a side of its range, depends on a variable")
-        if sides:
-            self.model.goals.append(
-                DeclaredConstraint(name, family, body, tuple(sides), given.weight, given.priority)
-            )
-
-    def _tolerance(self, name: str, tolerance: Any) -> Expr:
-        if not isinstance(tolerance, FuzzyNumber):
-            return self._translate(tolerance)
-        low, high = tolerance.cut(0)
-        if low == high:
-            return Expr(constant=low)
-        return Expr.column(self._translate.parameter(f"the tolerance of {name}", tolerance))
-
-    def _hierarchy(self, name: str, given: Any) -> None:
-        if self.model.hierarchy is not None:
-            raise ModelError(
-                f"{self.model.hierarchy.name} is active too; list all levels in one BilevelFGP"
-            )
-        controls = {}
-        levels = () if given.alpha is None else (given.alpha,)
-        for rank, level in enumerate(given.levels, start=1):
-            with blamed_on(f"level {level.name}"):
-                expr = self._translate(level.expr)
-            self.model.goals.append(
-                DeclaredGoal(
-                    level.name, name, "level", expr, level.flanks, level.weight, rank, levels=levels
-                )
-            )
-            controls[level.name] = {self._translate.column(v): p for v, p in level.controls}
-        self.model.hierarchy = Hierarchy(name, given.norm, controls)
+        if not isinstance(block, FuzzyDecisionData):
+            add_declaration(self.model, self._translate, block)
+        elif self._decision is not None:
+            raise ModelError(f"{self._decision} is active too; keep one FuzzyDecision active")
+        else:
+            self._decision, self.stored_options = block.name, block._resolve()
 
     def _finish(self) -> None:
         model = self.model
@@ -310,24 +222,6 @@ class Collection:
                 model.start[relation.columns] = np.where(np.isnan(known), x, known)
 
 
-def load_value(var: Any, value: float) -> None:
-    if not var.fixed:
-        whole = value.is_integer() and not var.is_continuous()
-        var.set_value(int(value) if whole else value + 0.0, skip_validation=True)
-
-
-def describe_columns(model: CompiledModel, translate: Translator) -> None:
-    """Record on `model` the variables and fuzzy parameters that `translate` has met."""
-    table = np.array([_domain(var) for var in translate.variables], dtype=float).reshape(-1, 4)
-    model.lower, model.upper, model.start = (table[:, k].copy() for k in (0, 1, 3))
-    model.integer = table[:, 2] > 0
-    model.names = Names(translate.variables)
-    model.parameter_names = Names(translate.parameters)
-    model.numbers = translate.numbers
-    for j in np.flatnonzero(~((model.lower < math.inf) & (model.upper > -math.inf))):
-        raise ModelError(f"{model.names[j]}: a bound is NaN, or infinite on the wrong side")
-
-
 def _minus(expr: Expr, bound: Expr) -> Expr:
     """`expr - bound`, without the cost of merging a long list of terms."""
     if bound.terms:
@@ -338,35 +232,3 @@ def _minus(expr: Expr, bound: Expr) -> Expr:
 
 def _is_discretised(component: Any) -> bool:
     return bool(getattr(component, "get_discretization_info", dict)())
-
-
-def _domain(var: Any) -> tuple[float, float, bool, float]:
-    """A variable's bounds, whether it is integer, and its value."""
-    if isinstance(var, str):
-        return 0.0, 1.0, True, math.nan
-    try:
-        if var.fixed:
-            value = fixed_value(var)
-            return value, value, False, value
-        low, high = var.bounds
-    except ModelError as error:
-        if var.fixed:
-            raise
-        raise ModelError(
-            f"{var.name}: a bound holds a FuzzyParam, which cannot be read there; "
-            f"state the bound as a Constraint ({error})"
-        ) from None
-    except ValueError as error:
-        raise ModelError(f"{var.name}: its bounds cannot be evaluated ({error})") from None
-    integer = not var.is_continuous()
-    if integer and not var.is_integer():
-        raise ModelError(
-            f"{var.name}: its domain is neither an interval nor a run of integers; "
-            "model the choice with binaries"
-        )
-    return (
-        -math.inf if low is None else low,
-        math.inf if high is None else high,
-        integer,
-        math.nan if var.value is None else var.value,
-    )

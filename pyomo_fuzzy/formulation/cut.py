@@ -9,12 +9,12 @@ from pyomo.core.expr import NumericValue
 from pyomo_fuzzy.algebra.export import to_pyomo
 from pyomo_fuzzy.components.arguments import numeric_expression
 from pyomo_fuzzy.components.base import blamed_on
-from pyomo_fuzzy.formulation.collect import describe_columns
+from pyomo_fuzzy.formulation.columns import describe_columns
 from pyomo_fuzzy.formulation.compiled import CompiledModel
 from pyomo_fuzzy.formulation.reader import Reader
 from pyomo_fuzzy.formulation.translate import Translator
 from pyomo_fuzzy.formulation.views import end_view
-from pyomo_fuzzy.numbers.number import check_level
+from pyomo_fuzzy.numbers.checks import check_level
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
 
 

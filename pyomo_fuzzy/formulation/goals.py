@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -105,7 +106,7 @@ class Goal:
     name: str
     #: The names of the member and the component that declared it.
     family: tuple[str, ...]
-    #: "goal", "objective", "level", "soft", or "kept" for a soft constraint held at beta.
+    #: "goal", "objective", "level", "soft", or "kept" for a soft constraint that is not traded off.
     kind: str
     sides: tuple[Side, ...]
     weight: float = 1.0
@@ -161,6 +162,10 @@ class Goal:
         if not self.has_range:
             return math.nan
         return min((side.grade(side.line_at(x)) for side in self.slopes), default=1.0)
+
+
+def traded_off(goals: Iterable[Goal]) -> list[Goal]:
+    return [goal for goal in goals if goal.kind != "kept"]
 
 
 class Limit(NamedTuple):

@@ -21,7 +21,8 @@ from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.formulation import proofs
 from pyomo_fuzzy.formulation.goals import Goal
 from pyomo_fuzzy.formulation.layer import Layer
-from pyomo_fuzzy.formulation.optimise import Outcome, minimise, weakest
+from pyomo_fuzzy.formulation.optimise import minimise
+from pyomo_fuzzy.formulation.outcome import Outcome, weakest
 from pyomo_fuzzy.formulation.region import Region
 
 _STEP = 1e-9

@@ -2,46 +2,24 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from pyomo_fuzzy.algebra.convexity import is_convex
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.structure import as_ratio, largest_coefficient
-from pyomo_fuzzy.backends.checks import FEASIBLE, dense, violation
+from pyomo_fuzzy.backends.checks import dense
 from pyomo_fuzzy.backends.choice import NeedsMinlpSolver
-from pyomo_fuzzy.backends.problem import Face, Problem, Result, Status
+from pyomo_fuzzy.backends.problem import Status
 from pyomo_fuzzy.errors import ModelError, SolverError
 from pyomo_fuzzy.formulation.layer import Layer
-from pyomo_fuzzy.formulation.proofs import is_convex_row, refined_box
+from pyomo_fuzzy.formulation.nonlinear import solve_nonlinear
+from pyomo_fuzzy.formulation.outcome import Outcome, solve_once, weakest
 from pyomo_fuzzy.formulation.region import Region
 
-_EXTRA_STARTS = 4
-_MOST_COLUMNS_FOR_EXTRA_STARTS = 200
-_MOST_PIECE_BINARIES = 8
 _MOST_RATIO_STEPS = 200
-
-
-@dataclass(frozen=True)
-class Outcome:
-    status: Status
-    x: np.ndarray | None = None
-    #: After a time limit, a proved bound. For a ratio that has no optimum, what it approaches.
-    bound: float | None = None
-    solver: str = ""
-    #: False if a local solver found no point, which does not prove that there is none.
-    proved: bool = True
-    face: Face | None = None
-
-
-def weakest(*statuses: Status) -> Status:
-    """The status of an answer that rests on all of these."""
-    return next((s for s in (Status.TIME_LIMIT, Status.LOCAL) if s in statuses), Status.OPTIMAL)
 
 
 def minimise(
@@ -75,9 +53,10 @@ def minimise(
     if unknown.all():
         problem = replace(problem, start=None)
     try:
-        outcome = (_curved if restarts and not problem.is_linear else _solve)(
-            region, problem, share
-        )
+        solve = solve_nonlinear if restarts and not problem.is_linear else solve_once
+        outcome = solve(region, problem, share)
+    except SolverError as error:
+        raise type(error)(f"{name}: {error}") from None
     except NeedsMinlpSolver as error:
         curved = [name] * bool(cost.terms) + [row.name for _, row in region.nonlinear]
         raise NeedsMinlpSolver(f"{', '.join(list(dict.fromkeys(curved))[:5])}: {error}") from None
@@ -91,124 +70,6 @@ def maximise(
 ) -> Outcome:
     outcome = minimise(region, name, -gain, start, share)
     return outcome if outcome.bound is None else replace(outcome, bound=-outcome.bound)
-
-
-def _solve(region: Region, problem: Problem, share: float) -> Outcome:
-    program = region.program
-    backend = program.solvers.backend_for(problem)
-    result = Result(Status.TIME_LIMIT)
-    for part in dict.fromkeys([share if problem.has_integers else 1.0, 1.0]):
-        if program.seconds_left > 0:
-            result = backend.solve(problem, part * program.seconds_left)
-        if result.status is not Status.TIME_LIMIT or result.x is not None:
-            break
-        if problem.start is not None and _is_feasible(problem, problem.start):
-            result = replace(result, x=problem.start)
-            break
-    x = None if result.status is Status.UNBOUNDED else result.x
-    return Outcome(result.status, x, result.bound, backend.name, face=result.face)
-
-
-def _is_feasible(problem: Problem, x: np.ndarray) -> bool:
-    whole = np.array_equal(x[problem.integer], np.round(x[problem.integer]))
-    return whole and violation(problem, x) <= FEASIBLE
-
-
-def _curved(region: Region, problem: Problem, share: float) -> Outcome:
-    try:
-        return _smooth(region, problem, share)
-    except NeedsMinlpSolver:
-        # A few binaries of our own making are no reason to demand a MINLP solver.
-        free = np.flatnonzero(problem.integer & (problem.lower < problem.upper)).tolist()
-        ours = all(j in region.columns and region.columns[j].picks_piece for j in free)
-        if not ours or len(free) > _MOST_PIECE_BINARIES:
-            raise
-    outcomes = []
-    for choice in itertools.product((0.0, 1.0), repeat=len(free)):
-        lower, upper = problem.lower.copy(), problem.upper.copy()
-        lower[free] = upper[free] = choice
-        piece = replace(problem, lower=lower, upper=upper)
-        if not _linear_rows_conflict(region, piece):
-            outcomes.append(_smooth(region, piece, share))
-    if not outcomes:
-        return Outcome(Status.INFEASIBLE)
-    statuses = [outcome.status if outcome.proved else Status.LOCAL for outcome in outcomes]
-    best = _best(problem, outcomes)
-    if best.x is None:
-        return replace(best, proved=all(outcome.proved for outcome in outcomes))
-    return replace(best, status=weakest(*statuses), bound=None, face=None)
-
-
-def _linear_rows_conflict(region: Region, problem: Problem) -> bool:
-    skeleton = replace(problem, objective=Expr(), nonlinear_rows=())
-    program = region.program
-    return program.side_backend.solve(skeleton, program.seconds_left).status is Status.INFEASIBLE
-
-
-def _smooth(region: Region, problem: Problem, share: float) -> Outcome:
-    """A local answer is global if the problem is convex; otherwise a few more starts are tried."""
-    if region.program.solvers.backend_for(problem).is_global:
-        return _solve(region, problem, share)
-    failure = None
-    try:
-        first = _solve(region, problem, share)
-    except SolverError as error:
-        failure, first = error, Outcome(Status.INFEASIBLE)
-    local = first.status in (Status.LOCAL, Status.INFEASIBLE)
-    if failure is None and (not local or is_convex_problem(region, problem)):
-        return replace(first, status=Status.OPTIMAL) if first.status is Status.LOCAL else first
-    if first.x is None and _linear_rows_conflict(region, problem):
-        return Outcome(Status.INFEASIBLE)
-    outcomes = [] if failure else [first]
-    for start in _other_starts(problem):
-        try:
-            outcomes.append(_solve(region, replace(problem, start=start), share))
-        except SolverError:
-            continue
-    if failure and all(outcome.x is None for outcome in outcomes):
-        raise failure
-    best = _best(problem, outcomes)
-    return replace(best, proved=best.status is not Status.INFEASIBLE)
-
-
-def is_convex_problem(region: Region, problem: Problem) -> bool:
-    box = refined_box(region)
-    ratio = as_ratio(problem.objective)
-    # A linear ratio is not convex, but it has no local optimum other than the global one.
-    linear_ratio = ratio is not None and all(part.is_affine for part in ratio)
-    return (
-        not problem.has_integers
-        and (linear_ratio or is_convex(problem.objective, box))
-        and all(is_convex_row(row, box) for row in problem.nonlinear_rows)
-    )
-
-
-def _other_starts(problem: Problem) -> Iterator[np.ndarray]:
-    if (
-        problem.has_integers
-        or np.sum(problem.lower < problem.upper) > _MOST_COLUMNS_FOR_EXTRA_STARTS
-    ):
-        return
-    low = np.where(np.isfinite(problem.lower), problem.lower, np.minimum(problem.upper, 5) - 10)
-    high = np.where(np.isfinite(problem.upper), problem.upper, low + 10)
-    generator = np.random.default_rng(0)
-    for _ in range(_EXTRA_STARTS // 2):
-        shares = generator.random(len(low))
-        yield low + shares * (high - low)
-        yield high - shares * (high - low)
-
-
-def _best(problem: Problem, outcomes: list[Outcome]) -> Outcome:
-    """The first outcome, unless a later one is clearly better."""
-
-    def cost(outcome: Outcome) -> float:
-        if outcome.x is None:
-            return -math.inf if outcome.status is Status.UNBOUNDED else math.inf
-        return problem.objective.evaluate(outcome.x)
-
-    least = min(map(cost, outcomes))
-    margin = 1e-8 * abs(least) if math.isfinite(least) else 0.0
-    return next(outcome for outcome in outcomes if cost(outcome) <= least + margin)
 
 
 def _minimise_ratio(

@@ -15,7 +15,8 @@ from pyomo_fuzzy.errors import ModelError, TimeLimitError, UnboundedError
 from pyomo_fuzzy.formulation.climb import Climb
 from pyomo_fuzzy.formulation.goals import Goal, Limit, Side
 from pyomo_fuzzy.formulation.layer import Layer
-from pyomo_fuzzy.formulation.optimise import Outcome, maximise, weakest
+from pyomo_fuzzy.formulation.optimise import maximise
+from pyomo_fuzzy.formulation.outcome import Outcome, weakest
 from pyomo_fuzzy.formulation.region import Region
 
 

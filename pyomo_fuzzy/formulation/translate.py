@@ -62,6 +62,16 @@ class Translator:
                 "the expression is nested too deeply; split it with extra variables"
             ) from None
 
+    def bound(self, bound: Any, absent: float) -> Expr | None:
+        """A constraint's bound; None if it is missing or equals `absent`."""
+        if bound is None:
+            return None
+        if isinstance(bound, int | float) or bound.is_parameter_type():
+            value = bound if isinstance(bound, int | float) else bound(exception=False)
+            if value == absent:
+                return None
+        return self(bound)
+
     def _translate(self, node: Any) -> Expr:
         linear: dict[int, float] = {}
         terms: dict[Node, float] = {}

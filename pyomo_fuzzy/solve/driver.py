@@ -9,8 +9,8 @@ from contextlib import closing
 from time import perf_counter
 from typing import Any
 
+from pyomo_fuzzy.decision.engine import Engine
 from pyomo_fuzzy.decision.options import Options
-from pyomo_fuzzy.decision.session import Session
 from pyomo_fuzzy.formulation.collect import Collection
 from pyomo_fuzzy.solve.snapshot import snapshot
 from pyomo_fuzzy.solve.solution import Solution
@@ -55,12 +55,12 @@ def solve_without_loading(model: Any, given: dict[str, Any]) -> tuple[Collection
     began = perf_counter()
     collection = Collection(model)
     options = Options(collection.stored_options, given)
-    with closing(Session(collection.model, options)) as session:
-        return collection, solve_in(session, options, began)
+    with closing(Engine(collection.model, options)) as engine:
+        return collection, solve_in(engine, options, began)
 
 
-def solve_in(session: Session, options: Options, began: float | None = None) -> Solution:
-    solvers = session.program.solvers
+def solve_in(engine: Engine, options: Options, began: float | None = None) -> Solution:
+    solvers = engine.program.solvers
     before = solvers.solver_seconds
-    answer = session.answer(options, began)
+    answer = engine.answer(options, began)
     return snapshot(answer, options, solvers.solver_seconds - before)

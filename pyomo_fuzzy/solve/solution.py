@@ -14,7 +14,7 @@ from pyomo.core import Var
 from pyomo_fuzzy.components.bilevel import check_norm
 from pyomo_fuzzy.decision.hierarchy import distance
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.formulation.collect import load_value
+from pyomo_fuzzy.formulation.columns import load_value
 from pyomo_fuzzy.solve.stability import Optimum, Stability
 from pyomo_fuzzy.solve.views import Viewed
 

@@ -21,8 +21,8 @@ from pyomo_fuzzy.decision.answer import Answer
 from pyomo_fuzzy.decision.options import Options
 from pyomo_fuzzy.decision.weights import weighted
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.formulation.goals import Goal
-from pyomo_fuzzy.methods import Additive, Chebyshev, MaxMin, Method, MinSum, WeightedSum
+from pyomo_fuzzy.formulation.goals import Goal, traded_off
+from pyomo_fuzzy.methods import Additive, Chebyshev, Method, MinSum, WeightedSum
 from pyomo_fuzzy.solve.conditions import Conditions
 
 _METHODS = (Chebyshev, WeightedSum, Additive, MinSum)
@@ -47,9 +47,9 @@ class Optimum:
         assert problem.start is not None
         integers = np.flatnonzero(problem.integer & (problem.lower < problem.upper))
         names = model.describe(integers[:3].tolist()) or "binaries that the blocks add"
-        goals = [goal for goal in answer.goals if goal.kind != "kept"]
+        goals = traded_off(answer.goals)
         # A user's own method may not survive pickling, and has no stability set anyway.
-        method = answer.method if type(answer.method) in _METHODS else answer.method and MaxMin()
+        method = answer.method if type(answer.method) in _METHODS else None
         return Optimum(problem, problem.start, goals, method, answer.status, names)
 
 

@@ -13,8 +13,8 @@ from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
+from pyomo_fuzzy.decision.engine import Engine
 from pyomo_fuzzy.decision.options import Options
-from pyomo_fuzzy.decision.session import Session
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.formulation.collect import Collection
 from pyomo_fuzzy.formulation.compiled import CompiledModel
@@ -78,7 +78,6 @@ def solve_points(
     points: Sequence[Mapping[str, Any]],
     executor: Any = None,
     progress: bool | None = None,
-    tolerate_refusals: bool = False,
 ) -> list[Solution]:
     checked = [Options(collection.stored_options, {**options, **point}) for point in points]
     if executor is None:
@@ -97,7 +96,7 @@ def solve_points(
         message = f"The sweep was interrupted after {len(solutions)} of {len(points)} points."
         warnings.warn(message, stacklevel=3)
     # What is wrong at every point is wrong with the model or the call.
-    if len(refusals) == len(points) and not tolerate_refusals:
+    if len(refusals) == len(points):
         raise ModelError(refusals[0])
     return [
         solutions.get(position) or without_solution("interrupted", "It was not reached.", one)
@@ -110,9 +109,9 @@ def _in_turn(model: CompiledModel, checked: Sequence[Options]) -> Generator[Fini
     groups: dict[tuple[Any, ...], list[int]] = {}
     for position, options in enumerate(checked):
         groups.setdefault((options.alpha, options.beta, options.limits), []).append(position)
-    with closing(Session(model, checked[0])) as session:
+    with closing(Engine(model, checked[0])) as engine:
         for position in itertools.chain(*groups.values()):
-            yield position, *solve_point(session, checked[position])
+            yield position, *solve_point(engine, checked[position])
 
 
 def _is_list(given: Any) -> bool:

@@ -12,8 +12,8 @@ from typing import Any
 
 import cloudpickle
 
+from pyomo_fuzzy.decision.engine import Engine
 from pyomo_fuzzy.decision.options import Options
-from pyomo_fuzzy.decision.session import Session
 from pyomo_fuzzy.errors import InfeasibleError, ModelError, TimeLimitError, UnboundedError
 from pyomo_fuzzy.formulation.compiled import CompiledModel
 from pyomo_fuzzy.solve.driver import solve_in
@@ -28,7 +28,7 @@ STATUSES = {
     TimeLimitError: "time limit",
 }
 
-# A worker cannot know which task is its last, so it keeps one session until the next sweep.
+# A worker cannot know which task is its last, so it keeps one engine until the next sweep.
 _worker = threading.local()
 
 
@@ -37,9 +37,9 @@ def without_solution(status: str, message: str, options: Options) -> Solution:
     return Solution(status, method=method, alpha=options.alpha, beta=options.beta, message=message)
 
 
-def solve_point(session: Session, options: Options) -> tuple[Solution, str | None]:
+def solve_point(engine: Engine, options: Options) -> tuple[Solution, str | None]:
     try:
-        return solve_in(session, options), None
+        return solve_in(engine, options), None
     except Exception as error:
         # Even a fault in a user's own method or ranking must not cost the other points.
         status = STATUSES.get(type(error), "error")
@@ -100,9 +100,9 @@ def in_parallel(
 
 def _work(token: str, payload: bytes, position: int) -> bytes:
     if getattr(_worker, "token", None) != token:
-        if hasattr(_worker, "session"):
-            _worker.session.close()
+        if hasattr(_worker, "engine"):
+            _worker.engine.close()
         model, _worker.checked = pickle.loads(payload)
-        _worker.session, _worker.token = Session(model, _worker.checked[0]), token
-    solution, refusal = solve_point(_worker.session, _worker.checked[position])
+        _worker.engine, _worker.token = Engine(model, _worker.checked[0]), token
+    solution, refusal = solve_point(_worker.engine, _worker.checked[position])
     return cloudpickle.dumps((replace(solution, _names=()), refusal))

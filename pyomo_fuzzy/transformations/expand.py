@@ -29,13 +29,15 @@ from pyomo_fuzzy.algebra.export import to_pyomo
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.problem import Status
 from pyomo_fuzzy.decision.aggregation import aggregate
+from pyomo_fuzzy.decision.engine import Engine
 from pyomo_fuzzy.decision.first_phase import climb_stages
+from pyomo_fuzzy.decision.negotiation import negotiate
 from pyomo_fuzzy.decision.options import CONFIG, Options
-from pyomo_fuzzy.decision.session import Session
 from pyomo_fuzzy.decision.setting import Setting
 from pyomo_fuzzy.errors import TimeLimitError
 from pyomo_fuzzy.formulation.collect import Collection
 from pyomo_fuzzy.formulation.compiled import Row
+from pyomo_fuzzy.formulation.goals import traded_off
 from pyomo_fuzzy.formulation.layer import Layer
 from pyomo_fuzzy.formulation.ranges import point_of
 from pyomo_fuzzy.formulation.region import Region
@@ -57,8 +59,8 @@ class Expand(Transformation):
         options = Options(collection.stored_options, given)
         block = None
         if collection.declarations or collection.model.numbers or len(collection.objectives) > 1:
-            with closing(Session(collection.model, options)) as session:
-                region, score, way = _formulate(session, session.setting(options), options)
+            with closing(Engine(collection.model, options)) as engine:
+                region, score, way = _formulate(engine.setting(options), options)
             block = Block(concrete=True)
             _write(block, collection.variables, region, score, way)
         # Only now, when nothing more can fail, is the model changed.
@@ -76,7 +78,7 @@ class Expand(Transformation):
             model.add_component(unique_component_name(model, "fuzzy_expansion"), block)
 
 
-def _formulate(session: Session, setting: Setting, options: Options) -> tuple[Region, Expr, int]:
+def _formulate(setting: Setting, options: Options) -> tuple[Region, Expr, int]:
     """The region, the score, and 1 to maximise it or -1 to minimise it."""
     region, gain, way = setting.crisp.region, Expr(), -1
     if not setting.needs_method:
@@ -85,16 +87,14 @@ def _formulate(session: Session, setting: Setting, options: Options) -> tuple[Re
             way = side.flank.direction
             gain = side.gain + way * side.offset
     else:
-        levels = session.program.model.hierarchy
         method = options.method or MaxMin()
         with setting.explaining(method.name):
-            if levels is not None and options.method is None:
-                best = session.negotiate(setting, options, levels.norm)
+            if best := negotiate(setting, options):
                 region, goals, method = best.region, best.goals, best.method or method
             else:
-                region, goals = session.arena(setting, method, options.weights)
+                region, goals = setting.arena(method, options.weights)
             _require_finished([goal.range_status for goal in goals])
-            formulated = aggregate(region, [g for g in goals if g.kind != "kept"], method)
+            formulated = aggregate(region, traded_off(goals), method)
             region, [*earlier, gain], way = formulated
             if earlier:
                 climb, outcome = climb_stages(formulated, method.name, None, 1.0, len(earlier))

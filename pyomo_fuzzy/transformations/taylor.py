@@ -20,8 +20,8 @@ from pyomo_fuzzy.components.arguments import finite
 from pyomo_fuzzy.components.base import blamed_on
 from pyomo_fuzzy.components.flanks import Flank
 from pyomo_fuzzy.components.goal import FuzzyGoalData
+from pyomo_fuzzy.decision.engine import Engine
 from pyomo_fuzzy.decision.options import CONFIG, Options
-from pyomo_fuzzy.decision.session import Session
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.formulation.affine_reading import is_fuzzy
 from pyomo_fuzzy.formulation.collect import Collection
@@ -57,8 +57,8 @@ class Taylor(Transformation):
         if not curved:
             return
         tangents, flanks = {}, {}
-        with closing(Session(collection.model, options)) as session:
-            setting = session.setting(options)
+        with closing(Engine(collection.model, options)) as engine:
+            setting = engine.setting(options)
             with setting.explaining("fuzzy.taylor"):
                 for goal in setting.ranges.goals:
                     if goal.name in blocks:

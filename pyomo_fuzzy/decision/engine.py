@@ -1,0 +1,77 @@
+"""One compiled model and its solvers, which can answer for any number of option sets."""
+
+from __future__ import annotations
+
+from time import perf_counter
+
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.backends.choice import Solvers
+from pyomo_fuzzy.backends.scaling import spread_warning
+from pyomo_fuzzy.decision import hierarchy
+from pyomo_fuzzy.decision.answer import Answer
+from pyomo_fuzzy.decision.negotiation import negotiate
+from pyomo_fuzzy.decision.options import Options
+from pyomo_fuzzy.decision.runs import lone_objective, run_method
+from pyomo_fuzzy.decision.setting import Setting
+from pyomo_fuzzy.decision.weights import check_names
+from pyomo_fuzzy.formulation.compiled import CompiledModel
+from pyomo_fuzzy.formulation.crisp import Defuzzifier, Reading
+from pyomo_fuzzy.formulation.region import Program
+from pyomo_fuzzy.formulation.structures import settle_relations
+from pyomo_fuzzy.methods import MaxMin
+
+
+class Engine:
+    def __init__(self, model: CompiledModel, options: Options) -> None:
+        solvers = Solvers(options.solver, options.nlp_solver, options.tee, options.solver_options)
+        self.program = Program(model, solvers)
+        with PauseGC():
+            self._defuzzifier = Defuzzifier(self.program)
+        self._last: tuple[object, Setting] | None = None
+
+    def close(self) -> None:
+        self.program.solvers.close()
+
+    @np.errstate(all="ignore")  # An overflow is reported as an error of our own.
+    def setting(self, options: Options, began: float | None = None) -> Setting:
+        """Read the model, and start the clock from `began` or from now."""
+        self.program.deadline = (began or perf_counter()) + options.time_limit
+        reading = Reading(
+            options.reading,
+            options.objective_reading or options.reading,
+            options.alpha,
+            options.alpha_overrides,
+            options.beta,
+        )
+        key = reading, options.limits
+        if self._last is None or self._last[0] != key:
+            self._last = key, Setting(self._defuzzifier.read(reading), options.limits)
+        check_names(self._last[1].crisp.goals, options.weights)
+        return self._last[1]
+
+    @np.errstate(all="ignore")
+    def answer(self, options: Options, began: float | None = None) -> Answer:
+        setting = self.setting(options, began)
+        levels = self.program.model.hierarchy
+        if not setting.needs_method:
+            answer = lone_objective(setting)
+        else:
+            answer = negotiate(setting, options) or run_method(
+                setting, options.method or MaxMin(), options.weights, options.pareto
+            )
+        if warning := spread_warning(answer.region.problem(Expr())):
+            answer.notes.append(warning)
+        for one in (answer, *answer.candidates.values()):
+            one.x, notes = settle_relations(self.program.model, one.x)
+            one.notes = [*setting.crisp.notes, *one.notes, *notes]
+            one.alpha = setting.crisp.alpha
+        if levels is not None:
+            answer.regret, notes = hierarchy.regrets(
+                setting.crisp.region, levels, answer.goals, answer.x
+            )
+            answer.notes += notes
+        return answer
+

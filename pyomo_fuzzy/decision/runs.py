@@ -1,0 +1,112 @@
+"""One run to an answer: of a lone objective, or of a method with its second phase."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.backends.problem import Status
+from pyomo_fuzzy.decision.aggregation import aggregate, score_at
+from pyomo_fuzzy.decision.answer import Answer
+from pyomo_fuzzy.decision.first_phase import climb_ladders, climb_stages, exact_ladders
+from pyomo_fuzzy.decision.second_phase import improve
+from pyomo_fuzzy.decision.setting import Setting, rests_on_ranges
+from pyomo_fuzzy.decision.weights import Weights, weighted
+from pyomo_fuzzy.errors import FuzzyError
+from pyomo_fuzzy.formulation.goals import traded_off
+from pyomo_fuzzy.formulation.optimise import maximise
+from pyomo_fuzzy.formulation.outcome import weakest
+from pyomo_fuzzy.formulation.ranges import NoPoint, no_optimum, point_of
+from pyomo_fuzzy.formulation.region import Region
+from pyomo_fuzzy.methods import Method
+
+
+def lone_objective(setting: Setting) -> Answer:
+    crisp = setting.crisp
+    name, gain = "the model", Expr()
+    for goal in setting.traded:
+        name, gain = goal.name, goal.sides[0].gain
+    with setting.explaining(name):
+        outcome = maximise(crisp.region, name, gain)
+        reason = "".join(no_optimum(goal.sides[0], outcome) for goal in setting.traded)
+        x = point_of(outcome, name, f"{reason}; add the constraint or bound that is missing")
+    answer = Answer(x, outcome.status, 0.0, outcome.solver, list(crisp.goals), crisp.region)
+    for position, goal in enumerate(crisp.goals):
+        if goal.kind == "objective":
+            [side] = goal.sides
+            best = gain.evaluate(x)
+            answer.score, answer.direction = side.value_of(best), side.flank.direction
+            answer.bound = None if outcome.bound is None else side.value_of(outcome.bound)
+            answer.goals[position] = replace(goal, sides=(replace(side, target=best, limit=best),))
+    return answer
+
+
+def run_method(setting: Setting, method: Method, weights: Weights, pareto: bool) -> Answer:
+    keep = method.second_phase if pareto else None
+    with setting.explaining(method.name):
+        region, goals = setting.arena(method, weights)
+        traded = traded_off(goals)
+        formulated = aggregate(region, traded, method)
+        ladders = exact_ladders(region, traded, method)
+        if ladders:
+            outcome = climb_ladders(region, ladders, formulated)
+        else:
+            start = setting.ranges.point if method.needs_ranges else None
+            _, outcome = climb_stages(formulated, method.name, start, 0.8 if keep else 1.0)
+        names = ", ".join(goal.name for goal in traded[:10])
+        x = point_of(
+            outcome,
+            names,
+            f"the score of {method} is unbounded, or is approached only along an unbounded "
+            "ray; add the constraint or bound that is missing",
+        )
+        score = None if ladders else formulated.direction * formulated.gains[-1].evaluate(x)
+        if score is None or formulated.region.nonlinear:
+            settled = score_at(traded, method, x.tolist())
+            score = score if settled is None else settled
+        if score is None:
+            raise NoPoint(proved=True)
+    answer = Answer(x, outcome.status, score + 0.0, outcome.solver, goals, region, method)
+    answer.direction = formulated.direction
+    if outcome.bound is not None:
+        answer.bound = formulated.direction * outcome.bound
+    elif outcome.status is Status.OPTIMAL:
+        answer.bound = answer.score
+    if keep:
+        # Whatever is as good in every goal is optimal too, so it lies on the optimal face.
+        face = outcome.face if method._respects_dominance else None
+        _second_phase(answer, region if face is None else region.on_face(face), keep)
+    if outcome.status is not Status.OPTIMAL:
+        # Short of the optimum, the method's own variables may lag behind the point.
+        settled = score_at(traded, method, answer.x.tolist())
+        answer.score = answer.score if settled is None else settled
+    answer.notes += method._remarks(traded, answer.x.tolist(), answer.score)
+    if not method.uses_weights and len({goal.weight for goal in traded}) > 1:
+        answer.notes.append(f"The method {method.name} does not use the goals' weights.")
+    _add_ranges(setting, answer, method, weights)
+    return answer
+
+
+def _second_phase(answer: Answer, region: Region, keep: str) -> None:
+    traded = traded_off(answer.goals)
+    climb, notes = improve(region, traded, answer.x, keep, answer.score)
+    answer.x = np.array(climb.point)
+    answer.notes += notes
+    if climb.status is Status.TIME_LIMIT:
+        answer.notes.append("The second phase ran out of time; a goal might still be improved.")
+    answer.status = weakest(answer.status, Status.OPTIMAL if climb.stuck else climb.status)
+
+
+def _add_ranges(setting: Setting, answer: Answer, method: Method, weights: Weights) -> None:
+    if rests_on_ranges(method, weights):
+        answer.status = weakest(answer.status, *(goal.range_status for goal in answer.goals))
+    else:
+        try:
+            answer.goals = weighted(setting.ranges.goals, weights)
+        except (FuzzyError, NoPoint) as error:
+            answer.notes.append(f"No memberships, for want of ranges. {error}")
+            return
+    answer.payoff = setting.ranges.payoff
+    answer.notes += setting.ranges.notes
