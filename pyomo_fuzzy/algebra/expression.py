@@ -90,10 +90,12 @@ class Expr:
         return found
 
     def evaluate(self, x: Any) -> float:
-        """The value where column j is `x[j]`; NaN outside the expression's domain."""
+        """The value where column j is `x[j]`; NaN beyond the edge of its domain."""
         value = self.constant + sum([c * x[j] for j, c in self.linear.items()])
         for c, (op, args) in self.terms:
-            value += c * _operate(op, [arg.evaluate(x) for arg in args])
+            values = [arg.evaluate(x) for arg in args]
+            result = _operate(op, values)
+            value += c * (_at_edge(op, args, values, x) if math.isnan(result) else result)
         return float(value)
 
     def substitute(self, values: Mapping[int, Expr | float]) -> Expr:
@@ -215,6 +217,19 @@ def apply(op: str, *args: Expr) -> Expr:
         if args[1].constant == -1:
             return 1.0 / args[0]
     return Expr(terms=((1.0, Node(op, args)),))
+
+
+def _at_edge(op: str, args: tuple[Expr, ...], values: list[float], x: Any) -> float:
+    """The limit at the edge of a domain, where an LP's vertex may lie or miss by rounding."""
+    if op == "mul":
+        # As in x log x.
+        return 0.0 if 0 in values and not any(map(math.isnan, values)) else math.nan
+    size = abs(args[0].constant) + sum(abs(c * x[j]) for j, c in args[0].linear.items())
+    if not -1e-9 * size <= values[0] <= 0:
+        return math.nan
+    if op in ("log", "log10"):
+        return -math.inf
+    return 0.0 if op == "sqrt" or (op == "pow" and values[1] > 0) else math.nan
 
 
 def _operate(op: str, values: list[float]) -> float:

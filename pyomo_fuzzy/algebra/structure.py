@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from pyomo_fuzzy.algebra.expression import Expr, Node, combine
 
 
@@ -52,13 +54,23 @@ def denominators(expr: Expr) -> list[Expr]:
     return list(dict.fromkeys(found))
 
 
+def radicands(expr: Expr) -> list[Expr]:
+    """What must not be negative for the expression to be defined."""
+    return [
+        args[0]
+        for op, args in expr.nodes()
+        if op in ("sqrt", "log", "log10")
+        or (op == "pow" and args[1].is_constant and args[1].constant % 1)
+    ]
+
+
 def largest_coefficient(expr: Expr) -> float:
     """The scale of the expression's variable part; 1 if it has none."""
     sizes = [*map(abs, expr.linear.values()), *(abs(c) for c, _ in expr.terms)]
     return max(sizes, default=0.0) or 1.0
 
 
-def size_at(expr: Expr, x: list[float]) -> float:
+def size_at(expr: Expr, x: Any) -> float:
     """The sum of the terms' magnitudes at a point: the scale of rounding errors in the value."""
     total = sum([abs(c * x[j]) for j, c in expr.linear.items()])
     total += sum(abs(Expr(terms=(term,)).evaluate(x)) for term in expr.terms)

@@ -12,6 +12,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.core.base.initializer import Initializer
 from pyomo.core.expr import NumericValue, identify_variables
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from pyomo_fuzzy.components.base import Skipped
 from pyomo_fuzzy.errors import ModelError
@@ -20,6 +21,7 @@ _SENSES = {
     "maximize": maximize, "maximise": maximize, "max": maximize, -1: maximize,
     "minimize": minimize, "minimise": minimize, "min": minimize, 1: minimize,
 }  # fmt: skip
+_ONE_NUMBER_EACH = ("target", "limit", "tolerance", "weight", "priority")
 
 
 def argument(member: BlockData, arguments: Mapping[str, Any], key: str, default: Any = None) -> Any:
@@ -37,6 +39,8 @@ def argument(member: BlockData, arguments: Mapping[str, Any], key: str, default:
             return default if given is None else given
         return given
     if not _is_labelled(given):
+        if key in _ONE_NUMBER_EACH and index is not None:
+            _refuse_positional(member, key, given)
         return given
     if index not in given:
         if index is None:
@@ -46,6 +50,15 @@ def argument(member: BlockData, arguments: Mapping[str, Any], key: str, default:
     if hasattr(entry, "loc"):
         raise ModelError(f"{key} has more than one entry for {index!r}")
     return default if entry is None else entry
+
+
+def _refuse_positional(member: BlockData, key: str, given: Any) -> None:
+    members = member.parent_component().index_set()
+    if is_sequence(given) and not isinstance(given, tuple) and len(given) == len(members):
+        raise ModelError(
+            f"{key} is a list as long as the index, which could be one value or one for each "
+            "member; write a tuple for the first, and a dict or a Series for the second"
+        )
 
 
 def _is_labelled(given: Any) -> bool:
@@ -71,7 +84,8 @@ def numeric_expression(expr: Any) -> Any:
         return finite(expr, "expr")
     indexed = isinstance(expr, IndexedComponent) and expr.is_indexed()
     if indexed or not getattr(expr, "is_numeric_type", bool)():
-        raise ModelError(f"expr must be one numeric expression, not {type(expr).__name__}")
+        hint = "; that belongs in a FuzzyConstraint" * isinstance(expr, RelationalExpression)
+        raise ModelError(f"expr must be one numeric expression, not {type(expr).__name__}{hint}")
     return expr
 
 

@@ -8,6 +8,7 @@ m.game = BilevelFGP(alpha=0.5, levels=[
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, replace
@@ -51,7 +52,10 @@ class Control:
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """One decision maker. `target` and `limit` are found from the model unless given."""
+    """One decision maker. `target` and `limit` are found from the model unless given.
+
+    `expr` and `controls` may be rules that take the model.
+    """
 
     name: str
     expr: Any
@@ -103,8 +107,13 @@ class BilevelFGPData(Declaration):
         given = self.levels
         if not is_sequence(given) or len(given) < 2 or not all(type(v) is Level for v in given):
             raise ModelError("levels must be a list of two or more Level objects, leader first")
+
+        def called(part: Any) -> Any:
+            return part(self.parent_block()) if inspect.isfunction(part) else part
+
         self._given["levels"] = tuple(
-            replace(level, controls=_controls(level.controls)) for level in given
+            replace(level, expr=called(level.expr), controls=_controls(called(level.controls)))
+            for level in given
         )
         super()._check()
 
@@ -191,7 +200,13 @@ def _controls(given: Any) -> tuple[Control, ...]:
     if isinstance(given, Control | Var | VarData) or not isinstance(given, Iterable):
         given = [given]
     controls = [item if isinstance(item, Control) else Control(item) for item in given]
-    return tuple(replace(c, var=member) for c in controls for member in _members(c.var))
+    return tuple(_of_member(c, member) for c in controls for member in _members(c.var))
+
+
+def _of_member(control: Control, var: VarData) -> Control:
+    given = {"bounds": control.bounds, "below": control.below, "above": control.above}
+    with blamed_on(f"control {var.name}"):
+        return Control(var, **{key: argument(var, given, key) for key in given})
 
 
 def _resolve_level(level: Level) -> ResolvedLevel:

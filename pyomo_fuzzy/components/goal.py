@@ -44,14 +44,15 @@ class FuzzyGoalData(Declaration):
         "when": None,
     }
     # Both are set by fuzzy.taylor.
-    _kept_flanks: tuple[Flank, ...] | None = None
+    _found_ranges: tuple[tuple[float, float], ...] = ()
     _exact: tuple[Any, ...] = ()
 
     def _resolve(self) -> ResolvedGoal:
+        expr = numeric_expression(self.expr)
         flanks = flanks_of(self.sense, self.target, self.limit, self.tolerance, self.points)
         return ResolvedGoal(
-            numeric_expression(self.expr),
-            self._kept_flanks or flanks,
+            expr,
+            tuple(map(_completed, flanks, self._found_ranges)) or flanks,
             non_negative(self.weight, "weight"),
             finite(self.priority, "priority"),
             _switch(self.when),
@@ -61,7 +62,7 @@ class FuzzyGoalData(Declaration):
     def update(self, **arguments: Any) -> None:
         super().update(**arguments)
         if _RANGE_ARGUMENTS & set(arguments):
-            self._kept_flanks = None
+            self._found_ranges = ()
         if "expr" in arguments:
             self._exact = ()
 
@@ -96,6 +97,17 @@ class FuzzyGoal(FuzzyBlock):
 
 class ScalarFuzzyGoal(ScalarFuzzyBlock, FuzzyGoalData, FuzzyGoal):
     pass
+
+
+def _completed(flank: Flank, found: tuple[float, float]) -> Flank:
+    """What is stated may hold a mutable `Param`, so only what is missing is filled in."""
+    target = found[0] if flank.target is None else flank.target
+    limit = found[1] if flank.limit is None else flank.limit
+    if flank.tolerance is not None:
+        limit = target - flank.direction * flank.tolerance
+    if flank.direction * (target - limit) < 0:
+        limit = target
+    return Flank(flank.direction, target, limit, curve=flank.curve)
 
 
 def _switch(when: Any) -> VarData | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -93,9 +94,17 @@ def positional_entries(param: Param, source: Any) -> Entries | None:
         members = param.index_set()
         numbered = all(position in members for position in range(len(source)))
         same_size = members.isfinite() and len(members) == len(source)
+        if not (numbered or same_size):
+            return None
         # A tuple is the usual way to write one fuzzy value, and a list is not.
-        doubtful = (numbered and same_size) if isinstance(source, tuple) else numbered or same_size
-        if not doubtful:
+        if isinstance(source, tuple) and not (numbered and same_size):
+            return None
+        if isinstance(source, tuple) and _is_fuzzy_value(source):
+            warnings.warn(
+                f"{param.name}: {source!r} is read as one fuzzy value for all members, unlike in "
+                "a Param; write Triangular(...) or Trapezoidal(...) to confirm it, or a dict",
+                stacklevel=2,
+            )
             return None
         if _is_fuzzy_value(source):
             raise ModelError(

@@ -60,6 +60,14 @@ class FuzzyRelationalConstraintData(FuzzyBlockData):
         """The relation at the current values of its `Param`s."""
         return self._read().system
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in FuzzyRelationalConstraint._keywords:
+            raise ModelError(
+                f"{self.name}: its {name} cannot be assigned. Declare the relation anew, or give "
+                "it a mutable Param and change that"
+            )
+        super().__setattr__(name, value)
+
     def update(self) -> None:
         """Expand again if a mutable `Param` in the data has changed."""
         reading = self._read()

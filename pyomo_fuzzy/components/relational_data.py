@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -84,8 +86,8 @@ def read_relation(
     member: BlockData, arguments: Mapping[str, Any]
 ) -> tuple[tuple[VarData, ...], RelationalData]:
     """One member's variables in column order, and its data."""
-    matrix, x, rhs = (_share(member, arguments, key) for key in ("matrix", "x", "rhs"))
-    labels, variables = _read_variables(x)
+    labels, variables = _read_variables(_share(member, arguments, "x"))
+    matrix, rhs = _matrix_and_rhs(member, arguments, labels or tuple(range(len(variables))))
     table = _read_table(matrix, member.index(), labels).with_columns(labels, len(variables))
     table, rhs = _read_rhs(rhs, member.index(), table)
     cells, live_in_matrix, matrix_live = _split_live(table.cells)
@@ -104,6 +106,41 @@ def read_relation(
         live_in_rhs,
     )
     return variables, data
+
+
+def _matrix_and_rhs(
+    member: BlockData, arguments: Mapping[str, Any], columns: Labels
+) -> tuple[Any, Any]:
+    """Either may be a rule for single entries, if the other says which rows there are."""
+    cell, level = (_entry_rule(member, arguments.get(key)) for key in ("matrix", "rhs"))
+    if cell and level:
+        raise ModelError(
+            "matrix and rhs are both rules for single entries, so the rows are unknown; "
+            "give rhs as a list, a dict or a Param"
+        )
+    if cell:
+        rhs = _share(member, arguments, "rhs")
+        given = _as_dict(rhs, "rhs")
+        if not _is_collection(given):
+            raise ModelError("matrix is a rule for single entries, so rhs must list the rows")
+        labelled = is_labelled(given)
+        rows: Any = _own_part(labelled_items(given, "rhs"), member.index(), 1) if labelled else None
+        rows = range(len(given)) if rows is None else rows
+        return {(i, j): cell(*_as_tuple(i), *_as_tuple(j)) for i in rows for j in columns}, rhs
+    matrix = _share(member, arguments, "matrix")
+    if level:
+        labels = _read_table(matrix, member.index(), columns).axes.labels(0)
+        return matrix, {i: level(*_as_tuple(i)) for i in labels}
+    return matrix, _share(member, arguments, "rhs")
+
+
+def _entry_rule(member: BlockData, given: Any) -> Callable[..., Any] | None:
+    """The rule with the block and index filled in, if it needs more arguments than those."""
+    if not inspect.isfunction(given):
+        return None
+    index = () if member.index() is None else _as_tuple(member.index())
+    needed = given.__code__.co_argcount - len(given.__defaults__ or ())
+    return partial(given, member.parent_block(), *index) if needed > 1 + len(index) else None
 
 
 def _share(member: BlockData, arguments: Mapping[str, Any], key: str) -> Any:

@@ -50,6 +50,13 @@ class FuzzyConstraintData(Declaration):
         if is_sequence(self.tolerance) and len(self.tolerance) == 2:
             if lower is None or upper is None:
                 raise ModelError("a pair of tolerances needs an equality or a ranged constraint")
+            if isinstance(self.expr, EqualityExpression) and all(
+                map(is_potentially_variable, self.expr.args)
+            ):
+                raise ModelError(
+                    "Python may swap the sides of a == b, so a pair of tolerances is ambiguous; "
+                    "write a - b == 0"
+                )
             below, above = map(_tolerance, self.tolerance)
         else:
             below = above = _tolerance(self.tolerance)
@@ -102,7 +109,8 @@ def _sides(expr: Any) -> tuple[Any, Any, Any]:
         return (0, right - left, 0) if is_potentially_variable(right) else (right, left, right)
     if isinstance(expr, tuple) and len(expr) == 3 and (expr[0] is not None or expr[2] is not None):
         return expr
-    raise ModelError(f"expr must be an inequality or an equality, not {expr}")
+    hint = "; where a row has no terms, return Constraint.Skip" * isinstance(expr, bool)
+    raise ModelError(f"expr must be an inequality or an equality, not {expr}{hint}")
 
 
 def _tolerance(given: Any) -> Any:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.problem import Status
 from pyomo_fuzzy.backends.scaling import spread_warning
 from pyomo_fuzzy.errors import FuzzyError, InfeasibleError
+from pyomo_fuzzy.formulation.compiled import Row
 from pyomo_fuzzy.formulation.crisp import CrispModel, crisp_layer
 from pyomo_fuzzy.formulation.goals import Limit
 from pyomo_fuzzy.formulation.layer import Layer
@@ -19,6 +21,8 @@ from pyomo_fuzzy.formulation.region import Region
 #: The most subsets that are tried to prove a conflicting set smallest.
 _MOST_SUBSETS = 400
 _MOST_LISTED = 12
+
+_T = TypeVar("_T")
 
 
 class _Undecided(Exception):
@@ -44,27 +48,10 @@ def explain(
 
 def _explain(crisp: CrispModel, limits: Sequence[Limit], method: str) -> InfeasibleError:
     program = crisp.region.program
-    layer = crisp_layer(program)
-    for add_rows in crisp.read_rows:
-        add_rows(layer)
-    base = layer.close()
+    read = [*crisp.read_rows, *(row for block in crisp.read_blocks for row in block.one_by_one())]
+    base = crisp_layer(program, [*program.model.rows, *read]).close()
     if not _is_feasible(base, []):
-        if crisp.read_rows and _is_feasible(crisp_layer(program).close(), []):
-            level = "" if crisp.alpha is None else f" at alpha={crisp.alpha:g}"
-            return InfeasibleError(
-                f"The constraints with fuzzy parameters leave no feasible point as read{level}. "
-                "No goal's limit is at fault; lower alpha for the possible reading, raise it "
-                "for the necessary one, or relax those constraints."
-            )
-        model = program.model
-        crossed = model.describe((base.lower > base.upper).nonzero()[0].tolist())
-        relations = ", ".join(relation.name for relation in model.relations[:_MOST_LISTED])
-        return InfeasibleError(
-            "The crisp constraints are infeasible by themselves"
-            + (f", counting the relations {relations}" if relations else "")
-            + (f": the bounds on {crossed} cross" if crossed else "")
-            + ". No goal is at fault; relax them, or make some a FuzzyConstraint."
-        )
+        return _blame_constraints(crisp, read)
     if _is_feasible(base, limits):
         advice = (
             "it needs each membership to reach 1 - weight. Raise the weights, or use max-min"
@@ -74,9 +61,58 @@ def _explain(crisp: CrispModel, limits: Sequence[Limit], method: str) -> Infeasi
         return InfeasibleError(
             f"The model and its limits are feasible, but {method} is not: {advice}."
         )
-    conflict = _irreducible(base, [], list(limits))
+    conflict = _irreducible(lambda some: not _is_feasible(base, some), [], list(limits))
     smaller, is_smallest = _smallest(base, limits, conflict)
     return _report(base, smaller, is_smallest)
+
+
+def _blame_constraints(crisp: CrispModel, read: list[Row]) -> InfeasibleError:
+    program = crisp.region.program
+    model = program.model
+    plain = crisp_layer(program, model.rows).close()
+    if read and _is_feasible(plain, []):
+        level = "" if crisp.alpha is None else f" at alpha={crisp.alpha:g}"
+        return InfeasibleError(
+            f"The constraints with fuzzy parameters leave no feasible point as read{level}"
+            f"{_culprits(plain, read)}. No goal's limit is at fault; relax them, or try "
+            "another alpha or reading."
+        )
+    relations = ", ".join(relation.name for relation in model.relations[:_MOST_LISTED])
+    head = "The crisp constraints are infeasible by themselves"
+    head += f", counting the relations {relations}" * bool(relations)
+    crossed = [
+        f"{model.names[j]} must be at least {plain.lower[j]:.7g} and at most {plain.upper[j]:.7g}"
+        for j in (plain.lower > plain.upper).nonzero()[0][:_MOST_LISTED]
+    ]
+    try:
+        bare = crisp_layer(program, []).close()
+        detail = f": {'; '.join(crossed)}" if crossed else _culprits(bare, model.rows)
+    except FuzzyError:
+        detail = ""
+    return InfeasibleError(
+        f"{head}{detail}. No goal is at fault; relax them, or make some a FuzzyConstraint."
+    )
+
+
+def _culprits(base: Region, rows: Sequence[Row]) -> str:
+    """Names a set of the rows that conflict, if one is found in a moderate number of solves."""
+    trials = iter(range(_MOST_SUBSETS // 4))
+
+    def conflict(some: list[Row]) -> bool:
+        if next(trials, None) is None:
+            raise _Undecided
+        layer = Layer(base, "trial rows")
+        for row in some:
+            layer.add_row(row)
+        return not _is_feasible(layer.close(), [])
+
+    try:
+        found = [] if not rows or conflict([]) else _irreducible(conflict, [], list(rows))
+    except (FuzzyError, _Undecided):
+        return ""
+    names = list(dict.fromkeys(row.name for row in found))
+    more = f" and {len(names) - _MOST_LISTED} more" * (len(names) > _MOST_LISTED)
+    return f"; the conflict lies in {', '.join(names[:_MOST_LISTED])}{more}" if names else ""
 
 
 def _within(base: Region, limits: Sequence[Limit]) -> Region:
@@ -93,16 +129,18 @@ def _is_feasible(base: Region, limits: Sequence[Limit]) -> bool:
     return outcome.x is not None
 
 
-def _irreducible(base: Region, kept: list[Limit], suspects: list[Limit]) -> list[Limit]:
+def _irreducible(
+    conflict: Callable[[list[_T]], bool], kept: list[_T], suspects: list[_T]
+) -> list[_T]:
     """Those of `suspects` that a conflict needs, by halving. With `kept`, they do conflict."""
     if len(suspects) == 1:
         return suspects
     first, second = suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
     for half in (first, second):
-        if not _is_feasible(base, kept + half):
-            return _irreducible(base, kept, half)
-    second = _irreducible(base, kept + first, second)
-    return _irreducible(base, kept + second, first) + second
+        if conflict(kept + half):
+            return _irreducible(conflict, kept, half)
+    second = _irreducible(conflict, kept + first, second)
+    return _irreducible(conflict, kept + second, first) + second
 
 
 def _smallest(

@@ -22,9 +22,8 @@ from pyomo_fuzzy.methods.base import Method
 def exact_ladders(region: Region, goals: Sequence[Goal], method: Method) -> list[Ladder] | None:
     """The max-min problems that solve the method exactly where its own rows would be curved."""
     ladders = method._ladders(goals)
-    if not ladders or not any(ladder.suits(region) for ladder in ladders):
-        return None
-    return ladders if all(r.goal.has_linear_levels for one in ladders for r in one.rungs) else None
+    needed = any(goal.has_sloped_ratio for goal in goals)
+    return ladders if ladders and needed and all(one.suits(region) for one in ladders) else None
 
 
 def climb_stages(
@@ -38,7 +37,7 @@ def climb_stages(
     gains = formulated.gains[:stages]
     outcome = maximise(formulated.region, name, gains[0], start, share / len(gains))
     climb = Climb(formulated.region, outcome.x)
-    climb.status = outcome.status
+    climb.status, solver = outcome.status, outcome.solver
     climb.stay_on(outcome)
     for done, gain in enumerate(gains[1:], start=1):
         if outcome.x is None:
@@ -47,16 +46,19 @@ def climb_stages(
         outcome = climb.raise_gain(name, gain, share / (len(gains) - done))
         if outcome.x is not None:
             # A bound on a later stage proves nothing while an earlier one is unfinished.
-            outcome = replace(outcome, status=climb.status, bound=None)
+            solver = outcome.solver or solver
+            outcome = replace(outcome, status=climb.status, bound=None, solver=solver)
     return climb, outcome
 
 
 def climb_ladders(region: Region, ladders: Sequence[Ladder], formulated: Aggregate) -> Outcome:
     """Ipopt proposes a point if the model is continuous, and LPs certify or improve it."""
     proposal = None
-    if len(ladders) == 1 and not formulated.region.has_integers:
+    if len(ladders) == len(formulated.gains) == 1 and not formulated.region.has_integers:
         proposal = _propose(formulated, ladders[0])
-    climb = Climb(region, proposal.x if proposal else None)
+    # Where the best points form a ray, Ipopt runs far along it, and the LPs do better alone.
+    is_near = proposal is not None and np.abs(np.asarray(proposal.x)).max() < 1e6
+    climb = Climb(region, proposal.x if proposal and is_near else None)
     for ladder in ladders:
         outcome = climb.ascend(ladder)
         if outcome.x is None:
@@ -75,5 +77,6 @@ def _propose(formulated: Aggregate, ladder: Ladder) -> Outcome | None:
     except (SolverError, ModelError):
         # The LPs need no proposal, so neither a failure nor a missing Ipopt matters.
         return None
-    usable = outcome.status in (Status.OPTIMAL, Status.LOCAL) and ladder.level(outcome.x) >= 0
-    return outcome if usable else None
+    if outcome.x is None or outcome.status is Status.TIME_LIMIT:
+        return None
+    return outcome if ladder.level(outcome.x) >= 0 else None

@@ -11,7 +11,7 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.problem import Status
 from pyomo_fuzzy.components.flanks import Flank
 from pyomo_fuzzy.errors import FuzzyError
-from pyomo_fuzzy.formulation.compiled import CompiledModel, Hierarchy
+from pyomo_fuzzy.formulation.compiled import CompiledModel, DeclaredConstraint, Hierarchy
 from pyomo_fuzzy.formulation.goals import Goal, Limit, Side
 from pyomo_fuzzy.formulation.optimise import maximise
 from pyomo_fuzzy.formulation.ranges import RangeFinder
@@ -73,10 +73,14 @@ def regrets(
 def _dependent_columns(model: CompiledModel) -> set[int]:
     """Those that nobody chooses: they follow from equalities, relations or disjunctions."""
     columns = {j for relation in model.relations for j in relation.binaries.tolist()}
+    columns.update(model.indicators)
     for row in model.rows:
         if row.lower == row.upper:
             columns |= row.expr.columns()
     for fuzzy in model.fuzzy_rows:
         if fuzzy.from_equality:
-            columns |= {j for j in fuzzy.expr.columns() if j >= 0}
-    return columns
+            columns |= fuzzy.expr.columns()
+    for soft in model.goals:
+        if isinstance(soft, DeclaredConstraint) and soft.is_equality:
+            columns |= soft.body.columns()
+    return {j for j in columns if j >= 0}

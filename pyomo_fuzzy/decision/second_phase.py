@@ -35,10 +35,7 @@ def improve(
         short = [goal for goal in short if not goal.is_directed]
     if alone:
         short = []
-    for group in _groups(region, short):
-        climb.raise_memberships(group, share=0.5)
-        for goal in group:
-            climb.hold_membership(goal)
+    endless = [g for group in _groups(region, short) for g in _raise_memberships(climb, group)]
 
     point = climb.point
     directed = [goal for goal in goals if goal.is_directed and goal.is_on(point)]
@@ -50,12 +47,16 @@ def improve(
         for goal in directed
         if goal not in short or goal.sides[0].flank.curve or goal.membership(point) > 1 - _MET
     ]
-    notes = []
     for group in _groups(region, [goal for goal in rising if not goal.sides[0].gain.is_constant]):
         if len(group) == 1 or _raise_values(climb, group) is Status.UNBOUNDED:
             for goal in group:
                 if _raise_values(climb, [goal]) is Status.UNBOUNDED:
-                    notes.append(f"{goal.name} has no best value, so it was not pushed further.")
+                    endless.append(goal)
+                    _raise_memberships(climb, [goal])
+    notes = [
+        f"{name} has no best value, so it could still be improved for free."
+        for name in dict.fromkeys(goal.name for goal in endless)
+    ]
     if climb.stuck:
         notes.append(
             f"The solver failed in the second phase, on {', '.join(climb.stuck)}; "
@@ -79,6 +80,16 @@ def _groups(region: Region, goals: Sequence[Goal]) -> list[list[Goal]]:
     alone = [goal for goal in goals if exact and goal.has_ratio]
     together = [goal for goal in goals if not (exact and goal.has_ratio)]
     return [group for group in (together, *([goal] for goal in alone)) if group]
+
+
+def _raise_memberships(climb: Climb, goals: Sequence[Goal]) -> Sequence[Goal]:
+    """Returns the goals if their memberships rise without end, as a ratio's can."""
+    if not all(goal.has_range for goal in goals):
+        return []
+    outcome = climb.raise_memberships(goals, share=0.5)
+    for goal in goals:
+        climb.hold_membership(goal)
+    return goals if outcome.status is Status.UNBOUNDED else []
 
 
 def _raise_values(climb: Climb, goals: Sequence[Goal]) -> Status:

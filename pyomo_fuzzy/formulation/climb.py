@@ -107,7 +107,12 @@ class Climb:
         """Move to where an unbounded gain has just reached `value`, and keep it there."""
         self._add(name, gain, value, abs(value))
         start, self.x = self.x, None
-        return self._step(name, lambda region: minimise(region, name, gain, start), gain.evaluate)
+
+        def solve(region: Region) -> Outcome:
+            # No face: later steps may raise the gain again.
+            return replace(minimise(region, name, gain, start), face=None)
+
+        return self._step(name, solve, gain.evaluate)
 
     def raise_memberships(self, goals: Sequence[Goal], share: float = 1.0) -> Outcome:
         """Raise the sum of the goals' memberships."""
@@ -125,7 +130,7 @@ class Climb:
     def raise_lowest(self, goals: Sequence[Goal], share: float = 1.0) -> Outcome:
         """Raise the lowest of the goals' memberships."""
         ladder = Ladder([Rung(goal) for goal in goals])
-        if ladder.suits(self.region()):
+        if any(goal.has_sloped_ratio for goal in goals) and ladder.suits(self.region()):
             return self.ascend(ladder)
         name = ", ".join(goal.name for goal in goals[:3])
 

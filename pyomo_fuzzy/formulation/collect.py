@@ -61,6 +61,7 @@ class Collection:
         self.relations: list[FuzzyRelationalConstraintData] = []
         self.objectives: list[Any] = []
         self.fuzzy_constraints: list[Any] = []
+        self._root = root
         self._translate = Translator()
         self._seen: set[int] = set()
         self._decision: str | None = None
@@ -97,11 +98,23 @@ class Collection:
                 continue
             if component.ctype.__name__ in ("Port", "Connector") or _is_discretised(component):
                 continue
+            is_reference = component.is_reference()
             for member in component.values() if hasattr(component, "values") else [component]:
-                # A Reference shows the same member twice.
-                if getattr(member, "active", True) and id(member) not in self._seen:
-                    self._seen.add(id(member))
-                    self._member(component, member, when)
+                self._visit(component, member, self._condition(member) if is_reference else when)
+
+    def _condition(self, member: Any) -> Expr | None:
+        """The indicator of the Disjunct that the member itself lies in."""
+        while member is not None and member is not self._root:
+            member = member.parent_block()
+            if member is not self._root and getattr(member, "ctype", None) is Disjunct:
+                return self._translate(member.binary_indicator_var)
+        return None
+
+    def _visit(self, component: Any, member: Any, when: Expr | None) -> None:
+        # A Reference, or a Disjunction, shows the same member twice.
+        if getattr(member, "active", True) and id(member) not in self._seen:
+            self._seen.add(id(member))
+            self._member(component, member, when)
 
     def _member(self, component: Any, member: Any, when: Expr | None) -> None:
         ctype = component.ctype
@@ -111,8 +124,8 @@ class Collection:
             chosen = self._translate(member.binary_indicator_var)
             if when is not None:
                 self.model.rows.append(Row(member.name, chosen - when, upper=0.0, native=True))
-            if not chosen.is_constant or chosen.constant:
-                self._block(member, chosen)
+            self.model.indicators += chosen.columns()
+            self._block(member, chosen)
         elif ctype in (core.Constraint, core.Objective, core.SOSConstraint, Disjunction):
             name = member.name
             with blamed_on(name):
@@ -154,8 +167,10 @@ class Collection:
 
     def _disjunction(self, name: str, disjunction: Any, when: Expr | None) -> None:
         for disjunct in disjunction.disjuncts:
-            if not disjunct.active and core.value(disjunct.indicator_var, exception=False):
-                raise ModelError(f"{disjunct.name} is deactivated, but its indicator is true")
+            if not disjunct.active and self._translate(disjunct.binary_indicator_var) != Expr():
+                raise ModelError(f"{disjunct.name} is deactivated; fix its indicator_var to False")
+            # It counts even if the block that holds it is deactivated, as in gdp's transformations.
+            self._visit(disjunct.parent_component(), disjunct, self._condition(disjunct))
         indicators = [self._translate(d.binary_indicator_var) for d in disjunction.disjuncts]
         surplus = combine((1.0, one) for one in indicators) - (1.0 if when is None else when)
         upper = 0.0 if disjunction.xor else math.inf

@@ -99,6 +99,10 @@ class DeclaredConstraint:
     weight: float
     priority: float
 
+    @property
+    def is_equality(self) -> bool:
+        return len(self.sides) == 2 and self.sides[0][1] == self.sides[1][1]
+
 
 class Hierarchy(NamedTuple):
     name: str
@@ -119,6 +123,8 @@ class CompiledModel:
     numbers: list[FuzzyNumber] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     fuzzy_rows: list[FuzzyRow] = field(default_factory=list)
+    #: The columns that choose among Disjuncts.
+    indicators: list[int] = field(default_factory=list)
     relations: list[Relation] = field(default_factory=list)
     ordered_sets: list[OrderedSet] = field(default_factory=list)
     goals: list[DeclaredGoal | DeclaredConstraint] = field(default_factory=list)

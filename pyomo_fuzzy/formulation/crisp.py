@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.algebra.structure import as_ratio
+from pyomo_fuzzy.algebra.structure import as_ratio, radicands
 from pyomo_fuzzy.components.base import blamed_on
 from pyomo_fuzzy.components.flanks import Flank
 from pyomo_fuzzy.errors import ModelError
@@ -20,7 +20,7 @@ from pyomo_fuzzy.formulation.compiled import DeclaredConstraint, DeclaredGoal, F
 from pyomo_fuzzy.formulation.goals import Goal, Limit, Side
 from pyomo_fuzzy.formulation.layer import Layer
 from pyomo_fuzzy.formulation.reader import Reader
-from pyomo_fuzzy.formulation.region import Program, Region
+from pyomo_fuzzy.formulation.region import LinearRows, Program, Region
 from pyomo_fuzzy.formulation.structures import add_ordered_set, add_relation, within_relations
 from pyomo_fuzzy.formulation.views import EXPECTED, Ranking, View, cost_view, end_view, row_view
 
@@ -40,17 +40,18 @@ class CrispModel:
     region: Region = field(init=False)
     goals: list[Goal] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=list)
-    #: Each adds some of the fuzzy constraints, as they were read, to a layer.
-    read_rows: list[Callable[[Layer], None]] = field(default_factory=list)
+    #: The rows that the reading added, but for the limits.
+    read_rows: list[Row] = field(default_factory=list)
+    read_blocks: list[LinearRows] = field(default_factory=list)
     #: The level that was used, if any one was.
     alpha: float | None = None
     notes: list[str] = field(default_factory=list)
 
 
-def crisp_layer(program: Program) -> Layer:
-    """An open layer with the constraints that hold no fuzzy parameter."""
+def crisp_layer(program: Program, rows: Sequence[Row]) -> Layer:
+    """An open layer with some rows, and with the model's relations and SOS constraints."""
     layer = Layer(within_relations(program.whole_space()), "model")
-    for row in program.model.rows:
+    for row in rows:
         layer.add_row(row)
     for relation in program.model.relations:
         add_relation(layer, relation)
@@ -96,7 +97,7 @@ class _Pass:
     def __init__(self, shared: Defuzzifier, reading: Reading) -> None:
         self._shared, self._reader, self._reading = shared, shared._reader, reading
         self._model = shared._program.model
-        self._layer = crisp_layer(shared._program)
+        self._layer = crisp_layer(shared._program, self._model.rows)
         self._crisp = CrispModel()
         self._levels_used: set[float] = set()
 
@@ -105,10 +106,8 @@ class _Pass:
             with blamed_on(stack.names[0]):
                 matrix, upper = stack.read(self._reader.parameters, self._row_view(equality))
             lower = np.full(len(upper), -math.inf)
-            self._keep(
-                partial(
-                    Layer.add_matrix, names=stack.names, matrix=matrix, lower=lower, upper=upper
-                )
+            self._crisp.read_blocks.append(
+                self._layer.add_matrix(stack.names, matrix, lower, upper)
             )
         goals: dict[str, list[Goal]] = {}
         # What needs no proof comes first, so that its rows can serve the proofs of the rest.
@@ -119,14 +118,13 @@ class _Pass:
                     expr = self._read(
                         item.name, item.expr, partial(self._row_view, item.from_equality)
                     )
-                    self._keep(
-                        partial(Layer.add_row, row=Row(item.name, expr, upper=0.0, when=item.when))
-                    )
+                    self._keep(Row(item.name, expr, upper=0.0, when=item.when))
                     continue
                 soft = isinstance(item, DeclaredConstraint)
                 goals[item.name] = [self._soft(item)] if soft else list(self._goals(item))  # type: ignore[arg-type]
             for goal in goals[item.name]:
                 self._impose_limits(goal)
+                self._keep_defined(goal)
         crisp = self._crisp
         crisp.goals = [
             self._proved(goal) for item in self._model.goals for goal in goals[item.name]
@@ -156,16 +154,15 @@ class _Pass:
         way = -item.flanks[0].direction if isinstance(item, DeclaredGoal) else 1
         return self._reader.needs_proofs(item.expr, way)
 
-    def _keep(self, add: Callable[[Layer], None]) -> None:
-        add(self._layer)
-        self._crisp.read_rows.append(add)
+    def _keep(self, row: Row) -> None:
+        self._layer.add_row(row)
+        self._crisp.read_rows.append(row)
 
     def _alpha(self) -> float:
         alpha = self._reading.alpha
         if alpha is None:
-            own = {a for goal in self._model.goals for a in getattr(goal, "levels", ())} - {
-                EXPECTED
-            }
+            own = {a for goal in self._model.goals for a in getattr(goal, "levels", ())}
+            own.discard(EXPECTED)
             if len(own) != 1:
                 blocks = f"the blocks name several, {sorted(own)}" if own else "none is given"
                 raise ModelError(
@@ -234,8 +231,7 @@ class _Pass:
         return self._side(declared, declared.flanks[0], view)
 
     def _soft(self, soft: DeclaredConstraint) -> Goal:
-        equality = len(soft.sides) == 2 and soft.sides[0][1] == soft.sides[1][1]
-        read = partial(self._read, soft.name, view=partial(self._row_view, equality))
+        read = partial(self._read, soft.name, view=partial(self._row_view, soft.is_equality))
         sides = []
         for way, bound, tolerance in soft.sides:
             declared = self._shared._excesses[soft.name, way]
@@ -256,8 +252,14 @@ class _Pass:
             flank = Flank(way, target, target - way * width)
             gain, met = -excess.without_constant(), excess.constant
             sides.append(Side(flank, gain, target - way * met, met, met - width))
-        kind = "soft" if self._reading.beta is None else "kept"
+        kind = "soft" if self._reading.beta is None and any(side.span for side in sides) else "kept"
         return Goal(soft.name, (soft.family,), kind, tuple(sides), soft.weight, soft.priority)
+
+    def _keep_defined(self, goal: Goal) -> None:
+        """A solve for another goal must not leave the domain of this one's roots and logarithms."""
+        for inner in {arg: None for side in goal.sides for arg in radicands(side.gain)}:
+            if inner.is_affine and self._reader.box.range(inner)[0] < 0:
+                self._keep(Row(f"the domain of {goal.name}", inner, lower=0.0))
 
     def _impose_limits(self, goal: Goal) -> None:
         beta = self._reading.beta if goal.is_constraint else None

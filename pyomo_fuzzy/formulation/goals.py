@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr, combine
-from pyomo_fuzzy.algebra.structure import as_ratio, has_linear_levels, largest_coefficient
+from pyomo_fuzzy.algebra.structure import as_ratio, has_linear_levels, largest_coefficient, size_at
 from pyomo_fuzzy.backends.problem import Status
 from pyomo_fuzzy.components.flanks import Flank
 from pyomo_fuzzy.formulation.layer import Layer
@@ -76,6 +76,18 @@ class Side:
 
     def line_at(self, x: Any) -> float:
         return (self.gain.evaluate(x) - self.gain_at(0)) / self.span
+
+    def is_broken(self, x: Any) -> bool:
+        """Whether the point is beyond the limit, by more than a solver's tolerance."""
+        shortfall = self.gain_at(0) - self.gain.evaluate(x)
+        floor = 1e-6 * largest_coefficient(self.gain)
+        return shortfall > floor and shortfall > 1e-5 * size_at(self.gain, x)
+
+    @property
+    def convex_kinks(self) -> set[int]:
+        """The segments of the curve that are steeper than the one before."""
+        slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(self.curve)]
+        return {k + 1 for k, (a, b) in enumerate(pairwise(slopes)) if b > a + 1e-10 * abs(b)}
 
     @property
     def curve(self) -> tuple[tuple[float, float], ...]:
@@ -146,6 +158,11 @@ class Goal:
         return any(as_ratio(side.gain) for side in self.sides)
 
     @property
+    def has_sloped_ratio(self) -> bool:
+        """Whether a row for its membership would be curved, though each level of it is linear."""
+        return self.has_ratio and bool(self.slopes)
+
+    @property
     def has_linear_levels(self) -> bool:
         return self.is_monotone and all(has_linear_levels(side.gain) for side in self.sides)
 
@@ -161,6 +178,8 @@ class Goal:
             return 0.0
         if not self.has_range:
             return math.nan
+        if any(side.is_broken(x) for side in self.sides if not side.span):
+            return 0.0
         return min((side.grade(side.line_at(x)) for side in self.slopes), default=1.0)
 
 
@@ -206,9 +225,10 @@ def _along_curve(layer: Layer, goal: Goal, side: Side) -> Expr:
     rises: list[tuple[float, Expr]] = []
     run: list[tuple[Expr, float]] = []
     gate = None
-    for (start, low), (end, high) in pairwise(side.curve):
+    kinks = side.convex_kinks
+    for k, ((start, low), (end, high)) in enumerate(pairwise(side.curve)):
         length, slope = end - start, (high - low) / (end - start)
-        if rises and slope > rises[-1][0] + 1e-10 * abs(slope):
+        if k in kinks:
             gate = layer.binary(f"{goal.name} kink", picks_piece=True)
             for earlier, full in run:
                 layer.add(goal.name, earlier - gate * full, lower=0.0)

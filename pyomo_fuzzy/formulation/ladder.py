@@ -65,13 +65,8 @@ class Ladder:
         return min([self.top, *(self.level_of(rung, x) for rung in self.rungs)])
 
     def suits(self, region: Region) -> bool:
-        """Whether climbing it is both possible and needed, for want of a linear formulation."""
-        goals = [rung.goal for rung in self.rungs]
-        return (
-            not region.nonlinear
-            and any(goal.has_ratio and goal.slopes for goal in goals)
-            and all(goal.has_linear_levels for goal in goals)
-        )
+        """Whether every level of it is a linear problem."""
+        return not region.nonlinear and all(rung.goal.has_linear_levels for rung in self.rungs)
 
 
 def highest_level(region: Region, ladder: Ladder, start: np.ndarray | None = None) -> Outcome:
@@ -156,7 +151,7 @@ def _ran_away(region: Region, ladder: Ladder, level: float, x: Any) -> bool:
         return False
     total = combine((1 / largest_coefficient(bottom), bottom) for bottom in grown)
     sizes = []
-    for gap in (1e-4, 1e-6):
+    for gap in (1e-6, 1e-8):
         layer = Layer(region, "ladder")
         _demand(layer, ladder, level - gap, Expr(), largest_coefficient)
         nearest = minimise(layer.close(), "the denominators", total).x

@@ -43,6 +43,7 @@ class Layer:
         self._plain: list[Row] = []
         self._pending: list[Row] = []
         self._nonlinear: list[Row] = []
+        self._last_known: dict[tuple[int, int], Region] = {}
 
     def column(
         self,
@@ -90,7 +91,7 @@ class Layer:
         upper: np.ndarray,
         columns: np.ndarray | None = None,
         native: bool = False,
-    ) -> None:
+    ) -> LinearRows:
         """Linear rows in bulk; `columns` says which column each of the matrix's stands for."""
         indices = matrix.indices if columns is None else columns[matrix.indices]
         lengths = np.diff(matrix.indptr)
@@ -98,6 +99,7 @@ class Layer:
         self._blocks.append(
             LinearRows(keys, names, matrix.data, indices, lengths, lower, upper, native)
         )
+        return self._blocks[-1]
 
     def floor(self, expr: Expr) -> float:
         """A lower bound on `expr`, proved from the plain rows added before the first proof."""
@@ -172,9 +174,9 @@ class Layer:
 
     def _known(self) -> Region:
         state = len(self._columns), len(self._nonlinear)
-        if self.__dict__.get("_known_state") != state:
-            self._known_state, self._known_region = state, self._snapshot(self._first_blocks)
-        return self._known_region
+        if state not in self._last_known:
+            self._last_known = {state: self._snapshot(self._first_blocks)}
+        return self._last_known[state]
 
     def _rewrite(self, row: Row) -> None:
         self.require_defined(row.expr)
@@ -213,8 +215,7 @@ class Layer:
                 parts.append((c * scale, self._magnitude(row, args[0] * (1 / scale), c < 0)))
         result = combine(parts)
         # A known sign turns |h| into h, which may bring inner absolute values to the top.
-        fresh = {node for _, node in result.terms if node.op == "abs"} - {n for _, n in expr.terms}
-        if any(is_piecewise_linear(node.args[0]) for node in fresh):
+        if any(op == "abs" and is_piecewise_linear(args[0]) for _, (op, args) in result.terms):
             return self._without_abs(row._replace(expr=result))
         return result
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr, combine
-from pyomo_fuzzy.algebra.structure import has_linear_levels, size_at
+from pyomo_fuzzy.algebra.structure import as_ratio, has_linear_levels, largest_coefficient, size_at
 from pyomo_fuzzy.backends.problem import Status
 from pyomo_fuzzy.errors import ModelError, TimeLimitError, UnboundedError
 from pyomo_fuzzy.formulation.climb import Climb
@@ -45,6 +45,40 @@ def no_optimum(side: Side, outcome: Outcome, which: str = "best") -> str:
         return f"it is unbounded, so it has no {which} value"
     bound = side.value_of(outcome.bound if which == "best" else -outcome.bound)
     return f"it approaches {bound:.7g} along an unbounded ray, but has no {which} value"
+
+
+def _monotone_core(gain: Expr) -> Expr:
+    """What lies inside an increasing function, since that has the same best points."""
+    if gain.linear or len(gain.terms) != 1:
+        return gain
+    c, (op, args) = gain.terms[0]
+    if op not in ("sqrt", "log", "log10") or not args[0].is_affine:
+        return gain
+    return args[0] * math.copysign(1.0, c)
+
+
+def _finite_entry(goal: Goal, gain: Expr, x: list[float], region: Region) -> float:
+    """The gain at a point that is to give its limit."""
+    # A local solver stops just short of a logarithm's pole, at a value set by its tolerance.
+    poles = {
+        j: x[j] - inner.evaluate(x) / c
+        for op, (inner, *_) in gain.nodes()
+        if op in ("log", "log10") and inner.is_affine and region.box.range(inner)[0] <= 0
+        for j, c in list(inner.linear.items())[:1]
+        if inner.evaluate(x) < 1e-6 * largest_coefficient(inner)
+    }
+    at_poles = gain.evaluate([poles.get(j, value) for j, value in enumerate(x)])
+    value = gain.evaluate(x)
+    if -math.inf in (value, at_poles):
+        raise UnboundedError(
+            f"{goal.name}: it is unbounded, so it has no worst value; state limit="
+        )
+    if not math.isfinite(value):
+        raise ModelError(
+            f"{goal.name}: it is undefined at a feasible point where its limit is sought; "
+            "state limit=, or add a constraint that keeps it defined"
+        )
+    return value
 
 
 @dataclass
@@ -114,7 +148,7 @@ class RangeFinder:
             limit = target - side.flank.tolerance
         elif limit is None:
             tabled = self._mode == "payoff" and goal.pessimistic is None
-            limit, found = self._worst_entry(side) if tabled else self._worst_gain(goal, side)
+            limit, found = self._worst_entry(goal, side) if tabled else self._worst_gain(goal, side)
             status = weakest(status, found)
             if side.target is None and status is not Status.OPTIMAL:
                 # An unfinished or local search can be beaten by a later one.
@@ -153,7 +187,9 @@ class RangeFinder:
 
     def _optimum(self, name: str, gain: Expr) -> Outcome:
         start = self._points[-1] if self._points else None
-        outcome = maximise(self._region, name, gain, start, self._share())
+        outcome = maximise(self._region, name, _monotone_core(gain), start, self._share())
+        if gain.terms and not as_ratio(gain):
+            outcome = replace(outcome, bound=None)
         if outcome.x is not None:
             self._points.append(outcome.x)
         return outcome
@@ -172,7 +208,8 @@ class RangeFinder:
         gain = goal.pessimistic or side.gain
         outcome = self._optimum(goal.name, -gain)
         advice = f"{no_optimum(side, outcome, 'worst')}; state limit=, or bound the model"
-        return gain.evaluate(point_of(outcome, goal.name, advice)), outcome.status
+        x = point_of(outcome, goal.name, advice).tolist()
+        return _finite_entry(goal, gain, x, self._region), outcome.status
 
     def _quotient(self, goal: Goal) -> tuple[float, Status]:
         if not goal.has_ratio:
@@ -185,10 +222,10 @@ class RangeFinder:
         target = most / bottom.evaluate(point_of(second, goal.name, advice))
         return target, weakest(first.status, second.status)
 
-    def _worst_entry(self, side: Side) -> tuple[float, Status]:
+    def _worst_entry(self, goal: Goal, side: Side) -> tuple[float, Status]:
         self._rows = self._rows or self._table()
         rows = self._rows.values()
-        worst = min(side.gain.evaluate(climb.point) for climb in rows)
+        worst = min(_finite_entry(goal, side.gain, climb.point, self._region) for climb in rows)
         return worst, weakest(*(climb.status for climb in rows))
 
     def _table(self) -> dict[str, Climb]:

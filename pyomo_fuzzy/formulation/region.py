@@ -7,9 +7,10 @@ always gets the same columns and row keys, so a backend sends only what changed.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -79,6 +80,13 @@ class LinearRows(NamedTuple):
     upper: np.ndarray
     native: bool
 
+    def one_by_one(self) -> Iterator[Row]:
+        indices, data = self.indices.tolist(), self.data.tolist()
+        for i, (start, end) in enumerate(pairwise([0, *np.cumsum(self.lengths).tolist()])):
+            pairs = zip(indices[start:end], data[start:end], strict=True)
+            expr = Expr({j: c for j, c in pairs if c})
+            yield Row(self.names[i], expr, self.lower.item(i), self.upper.item(i))
+
 
 @dataclass(frozen=True, eq=False)
 class Region:
@@ -97,6 +105,7 @@ class Region:
     layers: tuple[str, ...] = ()
     #: Narrow the region to the optima of earlier LPs.
     faces: tuple[Face, ...] = ()
+    _assembled: dict[int, Problem] = field(default_factory=dict, init=False)
 
     def bounds(self, column: int) -> Interval:
         if column < len(self.lower):
@@ -126,9 +135,10 @@ class Region:
 
     def problem(self, objective: Expr, start: np.ndarray | None = None) -> Problem:
         width = self.program.width
-        if self.__dict__.get("_width") != width:
-            self.__dict__.update(_width=width, _problem=self._assemble(width))
-        problem = self.__dict__["_problem"]
+        if width not in self._assembled:
+            self._assembled.clear()
+            self._assembled[width] = self._assemble(width)
+        problem = self._assembled[width]
         if start is not None:
             start = np.concatenate([start, np.zeros(width - len(start))])
             start = np.minimum(np.maximum(start, problem.lower), problem.upper)

@@ -12,7 +12,7 @@ from pyomo_fuzzy.formulation.region import Region
 
 
 def _always_holds(relation: Relation) -> bool:
-    return relation.when is None or relation.when.is_constant
+    return relation.when is None or relation.when == Expr.of(1.0)
 
 
 def within_relations(region: Region) -> Region:

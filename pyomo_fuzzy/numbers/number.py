@@ -99,6 +99,13 @@ class FuzzyNumber:
     def __pos__(self) -> FuzzyNumber:
         return self
 
+    def __le__(self, other: Any) -> Any:
+        """Fuzzy numbers have no order; `preference` and the rankings compare them."""
+        _refuse_pyomo(other)
+        return NotImplemented
+
+    __ge__ = __le__
+
     def __eq__(self, other: object) -> bool:
         """Equal corners; functions can only be compared on a sample of levels."""
         if not isinstance(other, FuzzyNumber):
@@ -265,13 +272,23 @@ def _checked_points(*given: Any) -> tuple[float, ...]:
     return points
 
 
+def _from_tuple(points: tuple[Any, ...]) -> Any:
+    kind: Any = {3: Triangular, 4: Trapezoidal}.get(len(points))
+    return points if kind is None else kind(*points)
+
+
+def _refuse_pyomo(operand: Any) -> None:
+    if hasattr(operand, "is_potentially_variable"):
+        raise ModelError(
+            f"a fuzzy number cannot be combined with {operand} directly; "
+            "declare it as FuzzyParam(initialize=...) and use that in the expression"
+        )
+
+
 def _combine(operation: Operation, left: Any, right: Any) -> Any:
+    left, right = (_from_tuple(x) if type(x) is tuple else x for x in (left, right))
     for operand in (left, right):
-        if hasattr(operand, "is_potentially_variable"):
-            raise ModelError(
-                f"a fuzzy number cannot be combined with {operand} directly; "
-                "declare it as FuzzyParam(initialize=...) and use that in the expression"
-            )
+        _refuse_pyomo(operand)
         if not (isinstance(operand, FuzzyNumber) or is_real(operand)):
             return NotImplemented
     left, right = (x if isinstance(x, FuzzyNumber) else Triangular(x, x, x) for x in (left, right))

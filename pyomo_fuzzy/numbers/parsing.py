@@ -25,6 +25,8 @@ def as_fuzzy(value: Any) -> FuzzyNumber:
             return Triangular(a, b, c)
     if isinstance(value, FuzzyNumber):
         return value
+    if isinstance(getattr(type(value), "number", None), property):
+        return value.number  # A member of a FuzzyParam.
     if getattr(value, "ndim", None) in (0, 1) and hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, tuple) and len(value) == 1 and isinstance(value[0], str):

@@ -16,7 +16,7 @@ from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.algebra.structure import is_piecewise_linear, size_at
 from pyomo_fuzzy.backends.problem import Problem
 from pyomo_fuzzy.errors import ModelError, SolverError
-from pyomo_fuzzy.formulation.goals import Goal, Side
+from pyomo_fuzzy.formulation.goals import Goal
 from pyomo_fuzzy.formulation.proofs import is_convex_row
 
 _Vector = dict[int, float]
@@ -170,12 +170,7 @@ def _require_convex(problem: Problem, goals: Sequence[Goal], by_value: bool) -> 
     way_out = "so the optimality conditions do not settle it; use sweep(weights=[...]) instead"
     for goal in goals:
         for side in goal.sides:
-            if not is_convex(-side.gain, box) or not (by_value or _is_concave(side)):
+            if not is_convex(-side.gain, box) or (side.convex_kinks and not by_value):
                 raise ModelError(f"stability: {goal.name} is not provably convex, {way_out}")
     if not all(is_convex_row(row, box) for row in problem.nonlinear_rows):
         raise ModelError(f"stability: a constraint is not provably convex, {way_out}")
-
-
-def _is_concave(side: Side) -> bool:
-    slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(side.curve)]
-    return all(later <= earlier + 1e-10 * abs(later) for earlier, later in pairwise(slopes))

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.core import Var
+from pyomo.core.base.var import VarData
 
 from pyomo_fuzzy.components.bilevel import check_norm
 from pyomo_fuzzy.decision.hierarchy import distance
@@ -119,6 +120,8 @@ class Solution(Viewed):
         """A variable's value in this solution; for an indexed one, a dict of them."""
         if isinstance(var, Var) and var.is_indexed():
             return {index: self.value(member) for index, member in var.items()}
+        if not isinstance(var, str | VarData):
+            raise ModelError(f"value takes a variable, not {var}; load(model), then evaluate it")
         name = var if isinstance(var, str) else var.name
         if name in self._values:
             return self._values[name]

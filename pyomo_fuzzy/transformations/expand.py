@@ -10,7 +10,6 @@ import re
 from contextlib import closing
 from typing import Any
 
-import numpy as np
 from pyomo.common.modeling import unique_component_name
 from pyomo.core import (
     Block,
@@ -117,14 +116,7 @@ def _require_finished(statuses: list[Status]) -> None:
 
 def _added_rows(region: Region) -> list[Row]:
     rows = [row for _, row in region.nonlinear if not row.native]
-    for block in region.linear:
-        if not block.native:
-            ends = np.cumsum(block.lengths).tolist()
-            indices, data = block.indices.tolist(), block.data.tolist()
-            for i, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
-                pairs = zip(indices[start:end], data[start:end], strict=True)
-                expr = Expr({j: c for j, c in pairs if c})
-                rows.append(Row(block.names[i], expr, block.lower.item(i), block.upper.item(i)))
+    rows += [row for block in region.linear if not block.native for row in block.one_by_one()]
     return [row for row in rows if not (row.expr.is_constant and row.lower <= 0 <= row.upper)]
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,6 @@ from pyomo_fuzzy.algebra.export import to_pyomo
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.components.arguments import finite
 from pyomo_fuzzy.components.base import blamed_on
-from pyomo_fuzzy.components.flanks import Flank
 from pyomo_fuzzy.components.goal import FuzzyGoalData
 from pyomo_fuzzy.decision.engine import Engine
 from pyomo_fuzzy.decision.options import CONFIG, Options
@@ -49,6 +49,13 @@ class Taylor(Transformation):
         collection = Collection(model)
         options = Options(collection.stored_options, given)
         blocks = {b.name: b for b in collection.declarations if isinstance(b, FuzzyGoalData)}
+        # Applied again, it starts from the exact goals.
+        collection.model.goals = [
+            replace(goal, expr=goal.exact)
+            if isinstance(goal, DeclaredGoal) and goal.exact
+            else goal
+            for goal in collection.model.goals
+        ]
         curved = {
             goal.name: goal.expr
             for goal in collection.model.goals
@@ -56,13 +63,13 @@ class Taylor(Transformation):
         }
         if not curved:
             return
-        tangents, flanks = {}, {}
+        tangents, ranges = {}, {}
         with closing(Engine(collection.model, options)) as engine:
             setting = engine.setting(options)
             with setting.explaining("fuzzy.taylor"):
                 for goal in setting.ranges.goals:
                     if goal.name in blocks:
-                        flanks[goal.name] = _kept_flanks(goal)
+                        ranges[goal.name] = _ranges(goal)
                 for goal in (goal for goal in setting.crisp.goals if goal.name in curved):
                     with blamed_on(goal.name):
                         expr = curved[goal.name]
@@ -72,11 +79,11 @@ class Taylor(Transformation):
                             at = _given_point(collection, expr, point)
                         tangents[goal.name] = to_pyomo(_tangent(expr, at), collection.variables)
         for name, tangent in tangents.items():
-            exact = blocks[name].expr
+            exact = blocks[name]._exact or (blocks[name].expr,)
             blocks[name].expr = tangent
-            blocks[name]._exact = (exact,)
-        for name, kept in flanks.items():
-            blocks[name]._kept_flanks = kept
+            blocks[name]._exact = exact
+        for name, found in ranges.items():
+            blocks[name]._found_ranges = found
 
 
 def _is_curved(goal: DeclaredGoal) -> bool:
@@ -91,14 +98,8 @@ def _is_curved(goal: DeclaredGoal) -> bool:
     )
 
 
-def _kept_flanks(goal: Goal) -> tuple[Flank, ...] | None:
-    """The range that was found for the goal; None if it was all stated."""
-    if all(None not in (side.flank.target, side.flank.limit) for side in goal.sides):
-        return None
-    return tuple(
-        Flank(side.flank.direction, side.value_of(side.gain_at(1)), side.value_of(side.gain_at(0)))
-        for side in goal.sides
-    )
+def _ranges(goal: Goal) -> tuple[tuple[float, float], ...]:
+    return tuple((s.value_of(s.gain_at(1)), s.value_of(s.gain_at(0))) for s in goal.sides)
 
 
 def _given_point(collection: Collection, expr: Expr, point: Any) -> np.ndarray:

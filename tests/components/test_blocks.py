@@ -178,6 +178,13 @@ def goal(**arguments):
         (lambda m: fz.FuzzyGoal(expr=m.x, target=1, limit=0), "no entry|indexed"),
         (lambda m: fz.FuzzyGoal(target=1, limit=0), "expr= or rule="),
         (lambda m: fz.FuzzyGoal([0, 1], expr=m.x, target={0: 1}, limit=0), "no entry for 1"),
+        (lambda m: fz.FuzzyGoal([0, 1], expr=m.x, target=[8, 9], limit=0), "one for each member"),
+        (
+            lambda m: fz.FuzzyConstraint(range(3), expr=m.x[0] <= 1, tolerance=np.array([1, 2, 5])),
+            "one for each member",
+        ),
+        (lambda m: fz.FuzzyConstraint(expr=m.x[0] == m.x[1], tolerance=(1, 2)), "a - b == 0"),
+        (lambda m: fz.FuzzyConstraint(expr=sum([]) <= 1, tolerance=1), "Constraint.Skip"),
         (lambda m: fz.FuzzyConstraint(expr=m.x[0], tolerance=1), "inequality or an equality"),
         (lambda m: fz.FuzzyConstraint(expr=m.x[0] < 1, tolerance=1), "strict"),
         (lambda m: fz.FuzzyConstraint(expr=m.x[0] <= 1), "give tolerance="),

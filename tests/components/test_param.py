@@ -1,4 +1,5 @@
 import io
+import operator
 import pickle
 
 import numpy as np
@@ -9,7 +10,7 @@ from pyomo.core.expr import identify_mutable_parameters
 
 from pyomo_fuzzy.components.param import FuzzyParam, FuzzyParamData
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal, Triangular
+from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal, Triangular, preference
 
 LOW, HIGH = Triangular(1, 2, 3), Triangular(4, 5, 7)
 BOTH = {"a": LOW, "b": HIGH}
@@ -100,7 +101,6 @@ def test_values_from_other_params():
         ("ab", {"initialize": csv("i,l,m,h\na,1,2,3\na,1,2,4", index_col=0)}, "'a' .*than once"),
         ("ab", {"initialize": csv("i,l,h\na,1,2", index_col=0)}, "3 or 4 columns"),
         ([0, 1], {"initialize": csv("i,l,m,h\n1,1,2,3\n0,4,5,7")}, r"set_index\('i'\)"),
-        ([0, 1, 2], {"initialize": (1, 2, 3)}, "one fuzzy value for all"),
         ("abc", {"initialize": [1, 2, 3]}, "one fuzzy value for all"),
         ("ab", {"initialize": (-1, 2, 3), "within": pyo.NonNegativeReals}, "-1.*NonNegative"),
         ("ab", {"initialize": BOTH, "validate": lambda m, v, i: v < 6}, r"p\[b\]: .*7.*validate"),
@@ -259,3 +259,20 @@ def test_scip_refuses(unread):
 def test_writers_refuse(unread, suffix, tmp_path):
     with pytest.raises(ModelError, match="p is a FuzzyParam"):
         unread.write(str(tmp_path / f"model.{suffix}"))
+
+
+def test_a_tuple_is_one_value_even_where_a_param_would_spread_it():
+    with pytest.warns(UserWarning, match="one fuzzy value for all"):
+        m = declared(range(3), initialize=(1, 2, 3))
+    assert m.p[0].number == Triangular(1, 2, 3)
+    with pytest.raises(ModelError, match="may be one fuzzy value"):
+        declared(range(3), initialize=[1, 2, 3])
+
+
+def test_members_and_tuples_serve_as_fuzzy_values_but_numbers_are_no_terms():
+    m = declared(initialize=(1, 2, 3))
+    m.x = pyo.Var()
+    assert preference(m.p, (1, 2, 3)) == 0.5
+    assert operator.add(m.p.number, (1, 1, 2)) == Triangular(2, 3, 5)
+    with pytest.raises(ModelError, match="declare it as FuzzyParam"):
+        operator.le(m.x, m.p.number)

@@ -115,3 +115,71 @@ def test_an_s_shape_on_a_ratio_stays_on_glpk():
     solution = fz.solve(m)
     assert (solution.status, solution.solver, solution.score) == ("optimal", "glpk", approx(0.7))
     assert values(m.x) == approx([4, 2])
+
+
+GOLDEN = (5**0.5 - 1) / 2
+
+
+@pytest.mark.parametrize("limits", ["payoff", "worst"])
+@pytest.mark.parametrize(("rate", "stock"), [(4.9, 10), (0.3, 0.7), (0.6, 7)])
+@pytest.mark.parametrize("stated", [True, False])
+def test_a_range_that_ends_at_the_edge_of_a_root(stated, rate, stock, limits):
+    m = continuous(1)
+    if stated:
+        m.row = pyo.Constraint(expr=rate * m.x[0] <= stock)
+    m.left = fz.FuzzyGoal(expr=pyo.sqrt(stock - rate * m.x[0]), sense=pyo.maximize)
+    m.used = fz.FuzzyGoal(expr=m.x[0], sense=pyo.maximize)
+    assert fz.solve(m, limits=limits).score == approx(GOLDEN, abs=1e-4)
+
+
+def shares():
+    m = continuous(2, (0, 1))
+    m.whole = pyo.Constraint(expr=m.x[0] + m.x[1] == 1)
+    return m
+
+
+def test_entropy_is_zero_at_a_vertex():
+    m = shares()
+    m.mix = fz.FuzzyGoal(expr=-sum(x * pyo.log(x) for x in m.x.values()), sense=pyo.maximize)
+    m.second = fz.FuzzyGoal(expr=m.x[1], sense=pyo.maximize)
+    assert fz.solve(m).score == approx(0.65893, abs=1e-4)
+
+
+@pytest.mark.parametrize("limits", ["payoff", "worst"])
+@pytest.mark.parametrize("other", [lambda x: x, pyo.log])
+def test_a_logarithm_has_no_limit_at_zero(other, limits):
+    m = shares()
+    m.first = fz.FuzzyGoal(expr=pyo.log(m.x[0]), sense=pyo.maximize)
+    m.second = fz.FuzzyGoal(expr=other(m.x[1]), sense=pyo.maximize)
+    with pytest.raises(fz.UnboundedError, match=r"^first: .*state limit="):
+        fz.solve(m, limits=limits)
+
+
+def test_a_goal_that_is_undefined_at_another_goals_optimum():
+    m = continuous(1, (0, 3))
+    m.angle = fz.FuzzyGoal(expr=pyo.asin(m.x[0]), sense=pyo.minimize)
+    m.size = fz.FuzzyGoal(expr=m.x[0], sense=pyo.maximize)
+    with pytest.raises(fz.ModelError, match=r"^angle: it is undefined"):
+        fz.solve(m)
+
+
+def test_a_target_that_is_met_far_along_a_ray():
+    m = continuous(1)
+    m.g = fz.FuzzyGoal(expr=m.x[0] / (m.x[0] + 1), target=0.999999, limit=0)
+    assert fz.solve(m).score == approx(1)
+
+
+def test_an_absolute_value_that_resurfaces():
+    m = continuous(2, (0, 4))
+    m.x[1].domain, m.x[1].bounds = pyo.Integers, (-4, 4)
+    m.row = pyo.Constraint(expr=abs(m.x[1]) + abs(abs(m.x[1]) + m.x[0]) <= 4)
+    m.gain = pyo.Objective(expr=m.x[0] - 3 * m.x[1], sense=pyo.maximize)
+    assert fz.solve(m).score == approx(6)
+
+
+def test_preemptive_with_a_ratio_of_weight_zero():
+    m = continuous(1, (0, 5))
+    m.x.domain = pyo.Integers
+    m.first = fz.FuzzyGoal(expr=m.x[0], target=5, limit=0)
+    m.idle = fz.FuzzyGoal(expr=1 / (m.x[0] + 1), target=1, limit=0, weight=0, priority=2)
+    assert (fz.solve(m, method="preemptive").status, *values(m.x)) == ("optimal", 5)

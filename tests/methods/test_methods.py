@@ -133,3 +133,26 @@ def test_a_faulty_method_is_refused(formulate, message):
 
     with pytest.raises(fz.ModelError, match=f"^method Faulty: .*{message}"):
         fz.solve(m, method=Faulty())
+
+
+def test_weighted_sum_may_break_a_held_goal_and_says_so():
+    m = continuous(3)
+    m.whole = pyo.Constraint(expr=sum(m.x.values()) == 1)
+    m.g = fz.FuzzyGoal(range(2), rule=lambda m, k: m.x[k] + 0.9 * m.x[2], sense=pyo.maximize)
+    m.waste = fz.FuzzyGoal(expr=m.x[2], sense=pyo.minimize, weight=0.1)
+    waste = fz.solve(m, method="weighted-sum").goals["waste"]
+    assert (waste.value, waste.limit, waste.membership) == approx((1, 0, 0))
+
+
+@pytest.mark.parametrize(
+    ("expr", "method", "least"),
+    [(lambda y: y, fz.MaxMin(cap=False), 1), (lambda y: 10 * y / (y + 1), "max-min", 0.3)],
+)
+def test_a_goal_without_a_best_value_is_raised_and_noted(expr, method, least):
+    m = continuous(2)
+    m.x[0].setub(3)
+    m.tight = fz.FuzzyGoal(expr=m.x[0], target=10, limit=0)
+    m.loose = fz.FuzzyGoal(expr=expr(m.x[1]), target=10, limit=0)
+    solution = fz.solve(m, method=method)
+    assert solution.goals["loose"].membership >= least - 1e-6
+    assert "loose has no best value" in str(solution)

@@ -8,7 +8,6 @@ import tempfile
 import pyomo.environ as pyo
 import pytest
 import swiglpk
-from pyomo.common.tempfiles import TempfileManager
 from reference_models import bilevel, fractional, relational, soft, zimmermann
 
 import pyomo_fuzzy as fz
@@ -41,7 +40,6 @@ def footprint():
 def test_nothing_leaks_and_nothing_is_printed(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(TempfileManager, "tempdir", str(tmp_path))
     rounds = int(os.environ.get("PROPERTY_SEEDS", 8))
     for _ in range(3):
         five_solves()

@@ -3,6 +3,7 @@ import itertools
 import pyomo.environ as pyo
 import pytest
 import reference_models as models
+from pyomo.gdp import Disjunction
 from pytest import approx
 from reference_models import continuous, dot, values
 
@@ -87,3 +88,36 @@ def test_a_slack_variable_follows_in_the_regret():
         levels=[fz.Level(f"L{k}", m.x[k], pyo.maximize, [controls[k]]) for k in range(2)]
     )
     assert fz.solve(m).regret == approx({"L0": 4, "L1": 4})
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        lambda m: Disjunction(expr=[[m.x[1] <= 2], [m.x[1] >= 8]], xor=False),
+        lambda m: fz.FuzzyConstraint(expr=m.x[2] == m.x[1], tolerance=0),
+    ],
+)
+def test_what_nobody_chooses_follows_in_the_regret(link):
+    m = continuous(3, (0, 10))
+    m.link = link(m)
+    controls = [m.x[0], fz.Control(m.x[1], bounds=(0, 2))]
+    m.game = fz.BilevelFGP(
+        levels=[fz.Level(f"L{k}", m.x[k], pyo.maximize, [controls[k]]) for k in range(2)]
+    )
+    assert fz.solve(m).regret == approx({"L0": 0, "L1": 8})
+
+
+def test_an_abstract_model_with_rules_and_bounds_by_member():
+    m = pyo.AbstractModel()
+    m.x = pyo.Var(range(2), bounds=(0, 10))
+    m.y = pyo.Var(bounds=(0, 10))
+    bounded = fz.Control(m.x, bounds={0: (0, 3), 1: (0, 4)})
+    m.game = fz.BilevelFGP(
+        levels=[
+            fz.Level("a", lambda m: m.x[0] + m.x[1], pyo.maximize, [bounded]),
+            fz.Level("b", lambda m: m.y, pyo.maximize, lambda m: [m.y]),
+        ]
+    )
+    instance = m.create_instance()
+    fz.solve(instance)
+    assert (*values(instance.x), instance.y.value) == approx((3, 4, 10))

@@ -272,3 +272,23 @@ def test_ties_in_a_large_lp_are_broken_as_highs_breaks_them():
     for name, row in ours.payoff.items():
         assert row == approx(theirs.payoff[name], rel=1e-7)
     assert ours.score == approx(theirs.score)
+
+
+def test_an_unbounded_goal_does_not_pin_the_rest_of_its_row():
+    m = continuous(3)
+    m.x[0].setlb(10)
+    m.x[1].setub(20)
+    m.x[2].setub(15)
+    m.first = pyo.Constraint(expr=m.x[1] <= m.x[0])
+    m.second = pyo.Constraint(expr=m.x[1] + m.x[2] <= 30)
+    m.free = fz.FuzzyGoal(expr=m.x[0], target=5, limit=0)
+    m.g = fz.FuzzyGoal([1, 2], expr=m.x, sense=pyo.maximize)
+    solution = fz.solve(m)
+    assert (solution.goals["g[1]"].limit, solution.score) == approx((15, 0.5))
+
+
+def test_a_tolerance_of_zero_is_an_ordinary_constraint():
+    m = continuous(1)
+    m.cap = fz.FuzzyConstraint(expr=m.x[0] <= 4, tolerance=0)
+    m.size = pyo.Objective(expr=m.x[0], sense=pyo.maximize)
+    assert fz.solve(m).score == approx(4)

@@ -135,3 +135,17 @@ def test_scores_that_could_mislead_earn_a_note():
     m.g = fz.FuzzyGoal(expr=(1 + 10 * m.x[0]) / (1 + 4 * m.x[0]), target=5, limit=0)
     assert "pal would score 2.8" in str(fz.solve(m, method="pal"))
     assert not fz.solve(m, method="pal", pareto=False).notes
+
+
+def test_conflicting_constraints_are_named():
+    m = continuous(3, (0, 10))
+    m.p = fz.FuzzyParam(initialize=(1, 2, 3))
+    m.roomy = pyo.Constraint(expr=m.p * m.x[2] <= 50)
+    m.need = pyo.Constraint(expr=m.p * m.x[0] >= 12)
+    m.cap = pyo.Constraint(expr=m.x[0] + m.x[1] <= 5)
+    with pytest.raises(fz.InfeasibleError, match=r"fuzzy parameters.*lies in need\."):
+        fz.solve(m, alpha=1)
+    m.spare = pyo.Constraint(expr=m.x[2] >= 1)
+    m.floor = pyo.Constraint(expr=m.x[1] >= 6)
+    with pytest.raises(fz.InfeasibleError, match=r"crisp constraints.*lies in cap, floor\."):
+        fz.solve(m, alpha=1)

@@ -183,3 +183,55 @@ def test_a_goal_inside_a_disjunct_is_refused():
     m.low.g = fz.FuzzyGoal(expr=m.x[0], sense=pyo.maximize)
     with pytest.raises(fz.ModelError, match=r"^low\.g: .*when="):
         fz.solve(m, alpha=1)
+
+
+def two_ceilings(m, holder):
+    holder.a, m.b = Disjunct(), Disjunct()
+    holder.a.row = pyo.Constraint(expr=m.x[0] <= 2)
+    m.b.row = pyo.Constraint(expr=m.x[0] <= 4)
+    m.either = Disjunction(expr=[holder.a, m.b])
+    m.size = pyo.Objective(expr=m.x[0], sense=pyo.maximize)
+
+
+def test_a_disjunct_counts_wherever_it_is_declared_or_referred_to():
+    m = continuous(1, (0, 10))
+    m.early, m.off = pyo.Block(), pyo.Block()
+    two_ceilings(m, m.off)
+    m.early.seen = pyo.Reference(m.off.a.row)
+    assert fz.solve(m).score == approx(4)
+    m.off.deactivate()
+    assert fz.solve(m).score == approx(4)
+
+
+def test_a_deactivated_disjunct_must_stay_unchosen():
+    m = continuous(1, (0, 10))
+    two_ceilings(m, m)
+    m.b.deactivate()
+    assert fz.solve(m).score == approx(2)
+    m.b.indicator_var.unfix()
+    with pytest.raises(fz.ModelError, match=r"^either: b is deactivated"):
+        fz.solve(m)
+
+
+def test_nothing_is_chosen_inside_a_disjunct_that_is_fixed_off():
+    m = fuzzy_disjunction()
+    m.high.indicator_var.fix(False)
+    inner = [d.binary_indicator_var for d in m.high.inner.disjuncts]
+    m.bonus = pyo.Objective(expr=sum(inner), sense=pyo.maximize)
+    assert fz.solve(m, alpha=1).goals["bonus"].value == 0
+
+
+@pytest.mark.parametrize("labels", [[0, 1], ["p", "q"]])
+@pytest.mark.parametrize("by_entry", ["matrix", "rhs"])
+def test_a_relation_takes_rules_for_single_entries(by_entry, labels):
+    p, q = labels
+    data = {"matrix": {(p, 0): 0.9, (p, 1): 0.2, (q, 0): 0.1, (q, 1): 0.8}, "rhs": {p: 0.5, q: 0.7}}
+    rules = {"matrix": lambda m, i, j: data["matrix"][i, j], "rhs": lambda m, i: data["rhs"][i]}
+    m = continuous(2, (0, 1))
+    m.r = fz.FuzzyRelationalConstraint(x=m.x, **{**data, by_entry: rules[by_entry]})
+    fz.solve(m)
+    assert values(m.x) == approx([0.5, 0.7])
+    with pytest.raises(fz.ModelError, match=r"^r: its rhs cannot be assigned"):
+        m.r.rhs = [0.1, 0.1]
+    with pytest.raises(fz.ModelError, match="rows are unknown"):
+        m.both = fz.FuzzyRelationalConstraint(x=m.x, **rules)

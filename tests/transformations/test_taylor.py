@@ -31,10 +31,11 @@ def test_the_report_gives_the_true_value_and_the_error():
 
 def test_applying_it_twice_is_harmless():
     m = taylor.create_using(square())
-    once = state(m)
+    once = fz.solve(m)
     taylor.apply_to(m)
-    assert state(m) == once
-    assert fz.solve(m).approximate
+    twice = fz.solve(m)
+    assert twice.approximate
+    assert twice.goals["area"].value == approx(once.goals["area"].value)
 
 
 @pytest.mark.parametrize(
@@ -64,3 +65,16 @@ def test_it_frees_an_integer_model_from_needing_a_minlp_solver():
         fz.solve(m, method="additive")
     solution = fz.solve(taylor.create_using(m), method="additive")
     assert (solution.solver, solution.approximate) == ("glpk", True)
+
+
+def test_it_starts_from_the_exact_goal_and_leaves_stated_ranges_live():
+    m = square()
+    m.wanted = pyo.Param(initialize=0, mutable=True)
+    m.size.target = m.wanted
+    for at in (1, 3):
+        m.x[0] = at
+        taylor.apply_to(m, point="current")
+    m.x[0] = 0
+    assert pyo.value(m.area.expr) == approx(-9)
+    m.wanted = 2
+    assert fz.solve(m).goals["size"].target == 2
