@@ -74,4 +74,3 @@ class Engine:
             )
             answer.notes += notes
         return answer
-
