@@ -104,6 +104,8 @@ def _from_points(given: Any) -> tuple[Flank, ...]:
 def _curved(way: int, points: list[tuple[float, float]]) -> Flank:
     limit, target = points[0][0], points[-1][0]
     curve = tuple(((value - limit) / (target - limit), grade) for value, grade in points)
+    if any(end - start < 1e-12 for (start, _), (end, _) in pairwise(curve)):
+        raise ModelError("two points are too close, for their range, to tell apart; drop one")
     straight = all(abs(share - grade) < 1e-12 for share, grade in curve)
     return Flank(way, target, limit, curve=None if straight else curve)
 

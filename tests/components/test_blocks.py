@@ -168,6 +168,7 @@ def goal(**arguments):
         (goal(points=[(0, 0), (2, 0.5), (1, 1)]), "out of order"),
         (goal(points=[(0, 0), (1, 0.5), (1, 1)]), "repeat"),
         (goal(points=[(0, 0), (1, 1.5)]), r"outside \[0, 1\]"),
+        (goal(points=[(-9, 0), (0, 0.1), (1e-300, 1)]), "too close"),
         (goal(points=[(0, 1)]), "at least two"),
         (goal(points=[(0, 1), (1, 1)]), "no preference"),
         (goal(points=[(0, 0), (1, 1)], target=1), "leave out"),

@@ -183,3 +183,12 @@ def test_preemptive_with_a_ratio_of_weight_zero():
     m.first = fz.FuzzyGoal(expr=m.x[0], target=5, limit=0)
     m.idle = fz.FuzzyGoal(expr=1 / (m.x[0] + 1), target=1, limit=0, weight=0, priority=2)
     assert (fz.solve(m, method="preemptive").status, *values(m.x)) == ("optimal", 5)
+
+
+def test_scip_finds_an_integer_optimum_across_an_inflection():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(3), domain=pyo.Integers, bounds={0: (-2, 3), 1: (-3, 2), 2: (1, 3)})
+    m.row = pyo.Constraint(expr=1.625 * m.x[0] ** 2 + 1.5625 * m.x[1] ** 3 <= 3)
+    m.cost = pyo.Objective(expr=-7 * m.x[0] - 4 * m.x[1] + m.x[2])
+    fz.solve(m, nlp_solver="scip_direct")
+    assert values(m.x) == [3, -2, 1]

@@ -36,8 +36,9 @@ _KNOWN = (
         "scip",
         nonlinear=True,
         is_global=True,
-        # At this tolerance, its dual reductions can cut off an optimum that lies on a curved row.
-        exact={"limits/gap": 0.0, "numerics/feastol": 1e-8, "misc/allowstrongdualreds": False},
+        # SCIP 10 has cut off true optima both at a tighter numerics/feastol and without its
+        # dual reductions, so it runs as it is shipped.
+        exact={"limits/gap": 0.0},
         install='Install the scip extra (pip install ".[scip]") and use the name "scip_direct"',
     ),
     Traits(
