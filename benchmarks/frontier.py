@@ -15,7 +15,6 @@ import pyomo_fuzzy as fz
 _SETTINGS: dict[str, dict[str, Any]] = {
     "GLPK": {},
     "GLPK with its cuts": {"solver_options": {"cuts": True}},
-    "GLPK with pseudocost branching": {"solver_options": {"pcost": True}},
     "HiGHS": {"solver": "highs"},
 }
 

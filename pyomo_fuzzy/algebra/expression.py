@@ -91,6 +91,8 @@ class Expr:
 
     def evaluate(self, x: Any) -> float:
         """The value where column j is `x[j]`; NaN beyond the edge of its domain."""
+        if hasattr(x, "tolist") and 8 * len(self.linear) > len(x):
+            x = x.tolist()  # Indexing a list is several times quicker.
         value = self.constant + sum([c * x[j] for j, c in self.linear.items()])
         for c, (op, args) in self.terms:
             values = [arg.evaluate(x) for arg in args]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from pyomo.core.base.component_namer import index_repr
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.components.bilevel import Preference
@@ -18,20 +19,35 @@ from pyomo_fuzzy.relations.system import RelationalSystem
 
 
 class Names(Sequence[str]):
-    """Components' names, made on demand because Pyomo is slow to make them."""
+    """Components' names, spelled out on demand because Pyomo is slow to do it.
+
+    It holds no component, so it outlives the model and can be pickled.
+    """
 
     def __init__(self, components: Iterable[Any]) -> None:
-        self._components = list(components)
+        self._stems: list[str] = []
+        self._indices: list[Any] = []
+        stems: dict[int, str] = {}
+        for component in components:
+            if type(component) is str:
+                stem, index = component, None
+            else:
+                parent = component.parent_component()
+                stem = stems.get(id(parent)) or stems.setdefault(id(parent), _stem(parent))
+                index = None if parent is component or parent is None else component.index()
+            self._stems.append(stem)
+            self._indices.append(index)
 
     def __len__(self) -> int:
-        return len(self._components)
+        return len(self._stems)
 
     def __getitem__(self, position: Any) -> Any:
-        component = self._components[position]
-        return component.name if hasattr(component, "name") else str(component)
+        stem, index = self._stems[position], self._indices[position]
+        return stem if index is None else stem + index_repr(index)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return list, (list(self),)
+
+def _stem(component: Any) -> str:
+    return "a variable that was deleted" if component is None else component.name
 
 
 class Row(NamedTuple):

@@ -7,9 +7,10 @@ always gets the same columns and row keys, so a backend sends only what changed.
 from __future__ import annotations
 
 import math
+import weakref
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -114,7 +115,8 @@ class Region:
 
     @cached_property
     def box(self) -> Box:
-        return Box(self.bounds)
+        # Through a proxy, since a cycle would keep a whole model alive until the collector runs.
+        return Box(partial(Region.bounds, weakref.proxy(self)))
 
     @cached_property
     def has_integers(self) -> bool:

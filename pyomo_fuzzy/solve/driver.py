@@ -9,6 +9,8 @@ from contextlib import closing
 from time import perf_counter
 from typing import Any
 
+from pyomo.common.gc_manager import PauseGC
+
 from pyomo_fuzzy.decision.engine import Engine
 from pyomo_fuzzy.decision.options import Options
 from pyomo_fuzzy.formulation.collect import Collection
@@ -46,8 +48,11 @@ def solve(model: Any, **options: Any) -> Solution:
     ------
     ModelError, InfeasibleError, UnboundedError, SolverError, TimeLimitError
     """
-    collection, solution = solve_without_loading(model, options)
-    collection.load(solution._require_point())
+    # A solve makes many small objects and few cycles, so collections would only cost time.
+    with PauseGC():
+        collection, solution = solve_without_loading(model, options)
+        collection.load(solution._require_point())
+        del collection
     return solution
 
 

@@ -10,8 +10,10 @@ import itertools
 import sys
 import warnings
 from collections.abc import Generator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from typing import Any
+
+from pyomo.common.gc_manager import PauseGC
 
 from pyomo_fuzzy.decision.engine import Engine
 from pyomo_fuzzy.decision.options import Options
@@ -25,6 +27,7 @@ from pyomo_fuzzy.solve.workers import Finished, in_parallel, solve_point, withou
 _SWEPT = ("alpha", "beta", "weights", "method", "limits", "reading", "objective_reading")
 #: A bar appears once a sweep has run this long.
 _QUIET_SECONDS = 2.0
+_SHORT = 50
 
 
 class Sweep(Viewed, Sequence[Solution]):
@@ -69,7 +72,9 @@ def sweep(
             f"sweep needs a list of values, not empty, for one or more of {', '.join(_SWEPT)}"
         )
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    return Sweep(points, solve_points(Collection(model), options, points, executor, progress))
+    # As in `solve`; but a long sweep, or an executor's threads, would pile up garbage.
+    with PauseGC() if executor is None and len(points) <= _SHORT else nullcontext():
+        return Sweep(points, solve_points(Collection(model), options, points, executor, progress))
 
 
 def solve_points(

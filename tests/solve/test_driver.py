@@ -1,5 +1,6 @@
 """Options, errors and the promise that a solve changes nothing but values."""
 
+import gc
 import math
 import pickle
 
@@ -292,3 +293,18 @@ def test_a_tolerance_of_zero_is_an_ordinary_constraint():
     m.cap = fz.FuzzyConstraint(expr=m.x[0] <= 4, tolerance=0)
     m.size = pyo.Objective(expr=m.x[0], sense=pyo.maximize)
     assert fz.solve(m).score == approx(4)
+
+
+def test_a_solution_outlives_its_model():
+    def model():
+        m = pyo.ConcreteModel()
+        m.part = pyo.Block(["a b"])
+        m.part["a b"].x = pyo.Var([(1, "1"), (2, "two, three")], bounds=(0, 3))
+        m.size = pyo.Objective(expr=sum(m.part["a b"].x.values()), sense=pyo.maximize)
+        return m
+
+    solution = fz.solve(model())
+    gc.collect()
+    other = model()
+    solution.load(other)
+    assert values(other.part["a b"].x) == [3, 3]
