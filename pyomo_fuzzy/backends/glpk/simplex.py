@@ -66,6 +66,8 @@ class Simplex:
         same_cost = previous is not None and np.array_equal(previous.cost, scaled.cost)
         if not same_cost and _origin_is_optimal(scaled):
             glp.glp_std_basis(self.workspace.handle)
+        if previous is None and _starts_dual_feasible(scaled):
+            self.workspace.swap_in(*_cost_carriers(scaled))
         method = glp.GLP_DUALP if same_cost or _starts_dual_feasible(scaled) else glp.GLP_PRIMAL
         status = self._run(scaled, self._options.simplex.get("meth", method), 1e-9)
         if status is Status.INFEASIBLE:
@@ -187,6 +189,19 @@ def milliseconds(seconds: float) -> int:
 
 def _starts_dual_feasible(scaled: Scaled) -> bool:
     return bool(scaled.cost.min(initial=0.0) >= 0 and scaled.lower.min(initial=0.0) > -np.inf)
+
+
+def _cost_carriers(scaled: Scaled) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of the form x >= a sum, and their x, where x has a cost and no other row.
+
+    The dual method would spend a pivot on each. In the basis from the start, they keep it
+    dual feasible.
+    """
+    rows, columns = scaled.rows, scaled.columns
+    rising = scaled.values > 0
+    alone = (np.bincount(columns)[columns] == 1) & (np.bincount(rows, rising)[rows] == 1)
+    chosen = alone & rising & (scaled.cost[columns] > 0) & np.isfinite(scaled.row_lower[rows])
+    return rows[chosen], columns[chosen]
 
 
 def _origin_is_optimal(scaled: Scaled) -> bool:

@@ -91,6 +91,13 @@ class Workspace:
         """One number for each of the first `count` columns or slots."""
         return np.fromiter(map(getter, repeat(self.handle), range(1, count + 1)), float, count)
 
+    def swap_in(self, rows: np.ndarray, columns: np.ndarray) -> None:
+        """Make each column basic in place of its only row, which keeps a basis regular."""
+        for slot, j in zip(self._live[rows].tolist(), columns.tolist(), strict=True):
+            if glp.glp_get_row_stat(self.handle, slot + 1) == glp.GLP_BS:
+                glp.glp_set_row_stat(self.handle, slot + 1, glp.GLP_NL)
+                glp.glp_set_col_stat(self.handle, j + 1, glp.GLP_BS)
+
     def costly_to_move(self) -> tuple[np.ndarray, np.ndarray]:
         """The columns and the rows of the present problem whose reduced costs are clearly not 0."""
         columns = self.read(glp.glp_get_col_dual, len(self._cost))
