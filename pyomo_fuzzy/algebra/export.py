@@ -5,6 +5,7 @@ to_pyomo(2 * Expr.column(0) + 1, [model.x])  # 2*x + 1
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -20,6 +21,11 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "abs": abs,
     **{name: getattr(pyomo_expr, name) for name in UNARY},
 }
+
+
+def pyomo_bound(bound: float) -> float | None:
+    """Pyomo writes a missing bound as None."""
+    return float(bound) if math.isfinite(bound) else None
 
 
 def to_pyomo(expr: Expr, variables: Any) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import enum
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -50,6 +50,16 @@ class Problem:
     @property
     def has_integers(self) -> bool:
         return bool(np.any(self.integer & (self.lower < self.upper)))
+
+    def with_row(self, key: Hashable, entries: np.ndarray, lower: float, upper: float) -> Problem:
+        """The problem with one more linear row, given densely."""
+        return replace(
+            self,
+            row_keys=[*self.row_keys, key],
+            matrix=sparse.csr_array(sparse.vstack([self.matrix, sparse.csr_array(entries[None])])),
+            row_lower=np.append(self.row_lower, lower),
+            row_upper=np.append(self.row_upper, upper),
+        )
 
 
 class Status(enum.Enum):

@@ -11,6 +11,7 @@ from pyomo.core.base.indexed_component import normalize_index
 from pyomo.core.base.initializer import Initializer
 from pyomo.core.expr import NumericValue
 
+from pyomo_fuzzy.components.arguments import is_sequence
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
 
@@ -88,9 +89,9 @@ def _width(label: Any) -> int:
 
 def positional_entries(param: Param, source: Any) -> Entries | None:
     """The entries of a sequence, numbered from 0 as `Param` does; None if it is one value."""
-    if not (param.is_indexed() and _is_sequence(source)):
+    if not (param.is_indexed() and is_sequence(source)):
         return None
-    if len(source) in (3, 4) and not any(map(_is_sequence, source)):
+    if len(source) in (3, 4) and not any(map(is_sequence, source)):
         members = param.index_set()
         numbered = all(position in members for position in range(len(source)))
         same_size = members.isfinite() and len(members) == len(source)
@@ -118,14 +119,10 @@ def positional_entries(param: Param, source: Any) -> Entries | None:
 def _numbered(source: Any, depth: int, prefix: tuple[int, ...]) -> Iterator[tuple[Any, Any]]:
     for position, item in enumerate(source):
         label = (*prefix, position)
-        if depth > 1 and _is_sequence(item):
+        if depth > 1 and is_sequence(item):
             yield from _numbered(item, depth - 1, label)
         else:
             yield label if prefix else position, item
-
-
-def _is_sequence(source: Any) -> bool:
-    return isinstance(source, tuple | list | range) or getattr(source, "ndim", 0) > 0
 
 
 def _is_fuzzy_value(source: Any) -> bool:

@@ -32,9 +32,9 @@ def negotiate(setting: Setting, options: Options) -> Answer | None:
     norm = program.model.hierarchy.norm
     candidates, notes, failure = {}, [], None
     deadline = program.deadline
+    unit = {goal.name: 1.0 for goal in setting.crisp.goals}
     for done, (label, (method, weights)) in enumerate(_MODELS.items()):
-        unit = {goal.name: 1.0 for goal in setting.crisp.goals}
-        program.deadline = perf_counter() + program.seconds_left / (3 - done)
+        program.deadline = perf_counter() + program.seconds_left / (len(_MODELS) - done)
         try:
             chosen = unit if weights == "unit" else weights or options.weights
             candidates[label] = run_method(setting, method, chosen, options.pareto)

@@ -6,7 +6,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.structure import as_ratio, largest_coefficient
@@ -122,11 +121,9 @@ def _limit_along_rays(region: Region, name: str, top: Expr, bottom: Expr) -> flo
         lower=cone(problem.lower),
         upper=cone(problem.upper),
         integer=np.zeros_like(problem.integer),
-        row_keys=[*problem.row_keys, "ray"],
-        matrix=sparse.csr_array(sparse.vstack([problem.matrix, sparse.csr_array([normal])])),
-        row_lower=np.append(cone(problem.row_lower), 1.0),
-        row_upper=np.append(cone(problem.row_upper), 1.0),
-    )
+        row_lower=cone(problem.row_lower),
+        row_upper=cone(problem.row_upper),
+    ).with_row("ray", normal, 1.0, 1.0)
     result = region.program.side_backend.solve(rays, math.inf)
     if result.x is None or result.status is not Status.OPTIMAL:
         return -math.inf

@@ -5,7 +5,6 @@ TransformationFactory("fuzzy.expand").apply_to(model, method="minsum", alpha=0.5
 
 from __future__ import annotations
 
-import math
 import re
 from contextlib import closing
 from typing import Any
@@ -24,7 +23,7 @@ from pyomo.core import (
     minimize,
 )
 
-from pyomo_fuzzy.algebra.export import to_pyomo
+from pyomo_fuzzy.algebra.export import pyomo_bound, to_pyomo
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.problem import Status
 from pyomo_fuzzy.decision.aggregation import aggregate
@@ -125,10 +124,6 @@ def _label(name: str, number: int) -> str:
     return f"{re.sub(r'[^A-Za-z0-9]+', '_', name).strip('_')[:60]}_{number}"
 
 
-def _finite(bound: float) -> float | None:
-    return bound if math.isfinite(bound) else None
-
-
 def _write(block: Any, own: list[Any], region: Region, score: Expr, way: int) -> None:
     rows = _added_rows(region)
     used = score.columns().union(*(row.expr.columns() for row in rows))
@@ -139,7 +134,7 @@ def _write(block: Any, own: list[Any], region: Region, score: Expr, way: int) ->
     for label, j in added.items():
         column, var = region.columns[j], block.columns[label]
         var.domain = Integers if column.integer else Reals
-        var.bounds = _finite(column.lower), _finite(column.upper)
+        var.bounds = pyomo_bound(column.lower), pyomo_bound(column.upper)
         variables[j] = var
     # Writers reject a row without a variable, and solvers a model without one.
     if score.is_constant or any(row.expr.is_constant for row in rows):
@@ -151,5 +146,5 @@ def _write(block: Any, own: list[Any], region: Region, score: Expr, way: int) ->
     labelled = {_label(row.name, number): row for number, row in enumerate(rows)}
     block.rows = Constraint(list(labelled))
     for label, row in labelled.items():
-        block.rows[label] = _finite(row.lower), written(row.expr), _finite(row.upper)
+        block.rows[label] = pyomo_bound(row.lower), written(row.expr), pyomo_bound(row.upper)
     block.score = Objective(expr=written(score), sense=maximize if way > 0 else minimize)

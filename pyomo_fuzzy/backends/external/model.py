@@ -10,16 +10,12 @@ import numpy as np
 import pyomo.environ as pyo
 
 from pyomo_fuzzy.algebra.derivatives import gradient
-from pyomo_fuzzy.algebra.export import to_pyomo
+from pyomo_fuzzy.algebra.export import pyomo_bound, to_pyomo
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.checks import snap
 from pyomo_fuzzy.backends.problem import Problem
 from pyomo_fuzzy.backends.scaling import scale
 from pyomo_fuzzy.backends.starts import inner_point
-
-
-def _finite(bound: float) -> float | None:
-    return float(bound) if math.isfinite(bound) else None
 
 
 class PlainModel:
@@ -63,7 +59,7 @@ class PlainModel:
         model.x = pyo.Var(used)
         for j, variable in model.x.items():
             variable.domain = pyo.Integers if scaled.integer[j] else pyo.Reals
-            variable.bounds = _finite(scaled.lower[j]), _finite(scaled.upper[j])
+            variable.bounds = pyomo_bound(scaled.lower[j]), pyomo_bound(scaled.upper[j])
             if not linear:
                 variable.set_value(float(start[j]), skip_validation=True)
         # Several writers refuse a model with no rows or a constant objective.
@@ -75,7 +71,7 @@ class PlainModel:
         for expr, lower, upper in rows:
             body = to_pyomo(expr, variables)
             model.rows.add(
-                body == lower if lower == upper else (_finite(lower), body, _finite(upper))
+                body == lower if lower == upper else (pyomo_bound(lower), body, pyomo_bound(upper))
             )
         model.objective = pyo.Objective(
             expr=model.anchor if objective.is_constant else to_pyomo(objective, variables)

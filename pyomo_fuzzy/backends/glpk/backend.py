@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import swiglpk as glp
-from scipy import sparse
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.backends.checks import dense, directions, snap, tidy
@@ -170,14 +169,7 @@ class GlpkBackend(Clocked):
         if not (up | down).any():
             return False
         cost = dense(problem.objective, len(up)) * has_point
-        rays = directions(problem)
-        rays = replace(
-            rays,
-            row_keys=[*rays.row_keys, GlpkBackend],
-            matrix=sparse.csr_array(sparse.vstack([rays.matrix, sparse.csr_array(cost[None])])),
-            row_lower=np.append(rays.row_lower, -math.inf),
-            row_upper=np.append(rays.row_upper, 0.0),
-        )
+        rays = directions(problem).with_row(GlpkBackend, cost, -math.inf, 0.0)
         one_way = {j: -1.0 if up[j] else 1.0 for j in np.flatnonzero(up ^ down).tolist()}
         both_ways = [{j: way} for j in np.flatnonzero(up & down).tolist() for way in (-1.0, 1.0)]
         for direction in map(Expr, (one_way, *both_ways)):
