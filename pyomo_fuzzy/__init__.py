@@ -5,40 +5,110 @@ import pyomo_fuzzy as fz
 model.profit = fz.FuzzyGoal(expr=profit, target=900, limit=700)
 print(fz.solve(model))
 
-The names in `__all__`, which interface.py lists, are public; the modules behind them are not.
+The names in `__all__` are public; the modules behind them are not. Every `pyomo` command imports
+the package, so they are loaded only when one is first used.
 """
 
-import sys as _sys
-import typing as _typing
-from types import ModuleType as _ModuleType
+# ruff: noqa: F405
 
-from pyomo_fuzzy import plugins as _plugins
-from pyomo_fuzzy.storage import moved as _moved
+import typing as _typing
+
+import pyomo_fuzzy.moved as _moved
+import pyomo_fuzzy.plugins.factories as _factories
+
+__all__ = [
+    "Adamo",
+    "Additive",
+    "AlphaCutObjective",
+    "Average",
+    "BilevelFGP",
+    "Chebyshev",
+    "Composition",
+    "Control",
+    "Credibility",
+    "Distance",
+    "Front",
+    "FuzzyConstraint",
+    "FuzzyDecision",
+    "FuzzyError",
+    "FuzzyGoal",
+    "FuzzyNumber",
+    "FuzzyParam",
+    "FuzzyRelationalConstraint",
+    "GoalResult",
+    "Hannan",
+    "InfeasibleError",
+    "Level",
+    "MaxMin",
+    "Me",
+    "MeanRisk",
+    "Method",
+    "MinMax",
+    "MinSum",
+    "ModelError",
+    "Necessity",
+    "Pal",
+    "Possibility",
+    "Preemptive",
+    "Product",
+    "Reading",
+    "RelationalSystem",
+    "Robust",
+    "SelimOzkarahan",
+    "Simulation",
+    "Solution",
+    "SolverError",
+    "Stability",
+    "Stackelberg",
+    "Sweep",
+    "Tanaka",
+    "TimeLimitError",
+    "TorabiHassini",
+    "Trapezoidal",
+    "Triangular",
+    "UnboundedError",
+    "WeightedSum",
+    "Werners",
+    "Yager1",
+    "Yager3",
+    "compare",
+    "cut",
+    "expected",
+    "exponential_points",
+    "front",
+    "fuzzify",
+    "hyperbolic_points",
+    "plot_numbers",
+    "plot_tradeoff",
+    "possibilistic_mean",
+    "possibilistic_variance",
+    "preference",
+    "soften",
+    "solve",
+    "sweep",
+]
 
 if _typing.TYPE_CHECKING:
     from pyomo_fuzzy.interface import *  # noqa: F403
 
 
-class _Package(_ModuleType):
-    """Every `pyomo` command imports the package, so its contents wait until one is asked for."""
+def __getattr__(name: str) -> _typing.Any:
+    if name in __all__:
+        import pyomo_fuzzy.interface as interface
 
-    def __getattr__(self, name: str) -> _typing.Any:
-        if name == "__all__" or not name.startswith("__"):
-            _plugins.load()
-        try:
-            return self.__dict__[name]
-        except KeyError:
-            raise AttributeError(f"module 'pyomo_fuzzy' has no attribute {name!r}") from None
+        globals().update({public: getattr(interface, public) for public in __all__})
+        return globals()[name]
+    if name.startswith("_") and not name.startswith("__"):
+        from pyomo_fuzzy.aliases import ALIASES
 
-    def __setattr__(self, name: str, value: _typing.Any) -> None:
-        # Importing the folder solve/ must not hide the function.
-        if not (name == "solve" and isinstance(value, _ModuleType)):
-            super().__setattr__(name, value)
-
-    def __dir__(self) -> list[str]:
-        return list(self.__all__)
+        if name in ALIASES:
+            return ALIASES[name]
+    raise AttributeError(f"module 'pyomo_fuzzy' has no attribute {name!r}")
 
 
-_sys.modules[__name__].__class__ = _Package
-_plugins.register()
-_moved.register()
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
+_factories.register()
+_moved.register(__getattr__)

@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import pyomo_fuzzy as fz
-from pyomo_fuzzy.decision.options import CONFIG
+from pyomo_fuzzy.algorithms.options import CONFIG
 from pyomo_fuzzy.methods import METHODS
 
 ROOT = Path(__file__).parents[1]

@@ -18,7 +18,6 @@ from typing import Any, NamedTuple
 from pyomo_fuzzy.algebra.operations import UNARY, Operation, operate
 from pyomo_fuzzy.algebra.tolerances import DOMAIN_MISS, ROUNDED_ZERO
 from pyomo_fuzzy.algebra.traversal import BottomUp, inner_first
-from pyomo_fuzzy.stored import stored
 
 __all__ = [
     "UNARY", "Expr", "Node", "Outline", "apply", "combine", "evaluator", "rebuilt", "substituter",
@@ -29,7 +28,6 @@ _SHALLOW = 16
 _NO_OPERATIONS: frozenset[Operation] = frozenset()
 
 
-@stored
 class Node(NamedTuple):
     """An operation, applied to expressions that are not all constant."""
 
@@ -49,7 +47,6 @@ class Outline(NamedTuple):
     is_finite: bool
 
 
-@stored
 class Expr:
     """`constant + sum(linear[j] * x[j]) + sum(c * node for c, node in terms)`.
 
@@ -271,7 +268,6 @@ def _pickled_first(expr: Expr) -> list[Expr]:
     return [*sorted(edge, key=lambda part: -part.outline.depth), *above]
 
 
-@stored
 def _expr_after(_parts: list[Expr], *fields: Any) -> Expr:
     return Expr(*fields)
 

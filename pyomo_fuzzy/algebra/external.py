@@ -11,13 +11,11 @@ import numpy as np
 
 from pyomo_fuzzy.algebra.tolerances import DIFFERENCE_STEP
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.stored import stored
 
 if TYPE_CHECKING:
     from pyomo.core import ExternalFunction
 
 
-@stored
 @dataclass(frozen=True)
 class External:
     """A function that can only be evaluated. The node's arguments are its numeric ones."""

@@ -1,5 +1,4 @@
-"""Questions that take many solves, or a finished one.
+"""The calls that users make: `solve`, `sweep`, `front` and `compare`.
 
-In comes a Pyomo model or a `Solution`; out go sweeps, comparisons, fronts, stability sets and
-simulations. Open sweep.py first.
+In come a Pyomo model and options; out go results. Open solve.py first.
 """

@@ -13,16 +13,16 @@ from typing import TYPE_CHECKING, Any
 from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.algebra.structure import denominators
+from pyomo_fuzzy.algorithms.bilevel.negotiation import MODELS
 from pyomo_fuzzy.analysis.grid import MOST_POINTS, Point
 from pyomo_fuzzy.analysis.sweep import Sweep, solve_points
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
-from pyomo_fuzzy.decision.negotiation import MODELS
-from pyomo_fuzzy.decision.stackelberg.method import Stackelberg
 from pyomo_fuzzy.errors import InfeasibleError, ModelError, UnboundedError
 from pyomo_fuzzy.methods import METHODS, Method
-from pyomo_fuzzy.solve import views
-from pyomo_fuzzy.solve.solution import Solution
+from pyomo_fuzzy.methods.stackelberg import Stackelberg
+from pyomo_fuzzy.results import views
+from pyomo_fuzzy.results.solution import Solution
 
 if TYPE_CHECKING:
     import pandas

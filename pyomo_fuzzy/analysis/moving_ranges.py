@@ -11,7 +11,7 @@ import numpy as np
 from pyomo_fuzzy.analysis.grid import READ_BY, Point, groups
 from pyomo_fuzzy.analysis.tolerances import FLAT_SATISFACTION, RANGE_MOVED
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
-from pyomo_fuzzy.solve.solution import Solution
+from pyomo_fuzzy.results.solution import Solution
 
 _MOST_NAMES = 5
 

@@ -16,15 +16,15 @@ from typing import TYPE_CHECKING, Any, overload
 
 from pyomo.core.base.block import BlockData
 
+from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.analysis.garbage import collector_paused
 from pyomo_fuzzy.analysis.grid import Point, grid, groups
 from pyomo_fuzzy.analysis.moving_ranges import with_range_notes
 from pyomo_fuzzy.analysis.workers import in_parallel, in_turn, without_solution
 from pyomo_fuzzy.compiler.collect import Collection
-from pyomo_fuzzy.decision.options import Options
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.solve.garbage import collector_paused
-from pyomo_fuzzy.solve.solution import Solution
-from pyomo_fuzzy.solve.views import Viewed
+from pyomo_fuzzy.results.solution import Solution
+from pyomo_fuzzy.results.views import Viewed
 
 if TYPE_CHECKING:
     from tqdm import tqdm

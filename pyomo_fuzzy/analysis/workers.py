@@ -12,15 +12,15 @@ from typing import NamedTuple
 
 import cloudpickle
 
+from pyomo_fuzzy.algorithms.engine import Engine
+from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.analysis.solve import solve_in
 from pyomo_fuzzy.compiler.compiled import CompiledModel
-from pyomo_fuzzy.decision.engine import Engine
-from pyomo_fuzzy.decision.options import Options
 from pyomo_fuzzy.deferred import import_whole
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.solve.driver import solve_in
-from pyomo_fuzzy.solve.record import ModelRecord
-from pyomo_fuzzy.solve.snapshot import attached, detached, record_of
-from pyomo_fuzzy.solve.solution import Solution, status_of
+from pyomo_fuzzy.results.record import ModelRecord
+from pyomo_fuzzy.results.snapshot import attached, detached, record_of
+from pyomo_fuzzy.results.solution import Solution, status_of
 
 # A worker cannot know which task is its last, so it keeps its engines until the next sweep.
 _worker = threading.local()

@@ -11,8 +11,8 @@ from pyomo.core.base.constraint import ConstraintData
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box
-from pyomo_fuzzy.components.arguments import finite, is_sequence
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.arguments import finite, is_sequence
 
 
 def stated_big_m(constraint: ConstraintData, way: int, excess: Expr, box: Box) -> float | None:

@@ -51,15 +51,15 @@ from pyomo_fuzzy.compiler.refusals import (
 )
 from pyomo_fuzzy.compiler.rows import constraint_rows, subjects
 from pyomo_fuzzy.compiler.unused import unused_notes
-from pyomo_fuzzy.components.arguments import direction
-from pyomo_fuzzy.components.base import blamed_on
-from pyomo_fuzzy.components.decision import FuzzyDecisionData
-from pyomo_fuzzy.components.declaration import Declaration
-from pyomo_fuzzy.components.param import FuzzyParam
-from pyomo_fuzzy.components.relational import FuzzyRelationalConstraintData
-from pyomo_fuzzy.components.segments import Segment
-from pyomo_fuzzy.components.soft_constraint import FuzzyConstraintData
 from pyomo_fuzzy.errors import ModelError, TimeLimitError
+from pyomo_fuzzy.model.arguments import direction
+from pyomo_fuzzy.model.base import blamed_on
+from pyomo_fuzzy.model.decision import FuzzyDecisionData
+from pyomo_fuzzy.model.declaration import Declaration
+from pyomo_fuzzy.model.param.component import FuzzyParam
+from pyomo_fuzzy.model.relational import FuzzyRelationalConstraintData
+from pyomo_fuzzy.model.segments import Segment
+from pyomo_fuzzy.model.soft_constraint import FuzzyConstraintData
 
 #: A member of a component, and the Disjunct that it lies in.
 _Placed = tuple[Any, DisjunctData | None]

@@ -20,8 +20,8 @@ from pyomo_fuzzy.compiler.compiled import CompiledModel, Names
 from pyomo_fuzzy.compiler.expressions import Translator
 from pyomo_fuzzy.compiler.operands import fixed_value
 from pyomo_fuzzy.compiler.rows import fuzzy_rows
-from pyomo_fuzzy.components.base import blamed_on
 from pyomo_fuzzy.errors import InfeasibleError, ModelError
+from pyomo_fuzzy.model.base import blamed_on
 
 #: A bound this close to a whole number admits it, as it does in solvers.
 _WHOLE = 1e-6

@@ -14,17 +14,15 @@ from pyomo.core.base.component_namer import index_repr
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.compiler.inputs import Inputs
 from pyomo_fuzzy.compiler.named import NamedParts
-from pyomo_fuzzy.components.bilevel import Preference
-from pyomo_fuzzy.components.segments import Segment
+from pyomo_fuzzy.model.bilevel import Preference
+from pyomo_fuzzy.model.segments import Segment
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.relations.formulation import Formulation
 from pyomo_fuzzy.relations.system import RelationalSystem
-from pyomo_fuzzy.stored import stored
 
 _PLAIN_LABELS = {type(None), int, float, str}
 
 
-@stored
 class Names(Sequence[str]):
     """Components' names, spelled out on demand because Pyomo is slow to do it.
 

@@ -13,7 +13,7 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.compiler.big_m import stated_big_m
 from pyomo_fuzzy.compiler.compiled import CompiledModel, FuzzyRow, Row
-from pyomo_fuzzy.components.base import blamed_on
+from pyomo_fuzzy.model.base import blamed_on
 
 
 @dataclass

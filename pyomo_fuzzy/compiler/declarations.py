@@ -15,15 +15,15 @@ from pyomo_fuzzy.compiler.compiled import (
 )
 from pyomo_fuzzy.compiler.expressions import Translator
 from pyomo_fuzzy.compiler.logic import truth_of
-from pyomo_fuzzy.components.alpha_cut import AlphaCutObjectiveData
-from pyomo_fuzzy.components.base import blamed_on
-from pyomo_fuzzy.components.bilevel import BilevelFGPData
-from pyomo_fuzzy.components.declaration import Declaration
-from pyomo_fuzzy.components.goal import FuzzyGoalData
-from pyomo_fuzzy.components.segments import Segment
-from pyomo_fuzzy.components.soft_constraint import FuzzyConstraintData
-from pyomo_fuzzy.components.units import require_same_units
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.alpha_cut import AlphaCutObjectiveData
+from pyomo_fuzzy.model.base import blamed_on
+from pyomo_fuzzy.model.bilevel import BilevelFGPData
+from pyomo_fuzzy.model.declaration import Declaration
+from pyomo_fuzzy.model.goal import FuzzyGoalData
+from pyomo_fuzzy.model.segments import Segment
+from pyomo_fuzzy.model.soft_constraint import FuzzyConstraintData
+from pyomo_fuzzy.model.units import require_same_units
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 
 

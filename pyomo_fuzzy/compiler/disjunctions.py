@@ -17,8 +17,8 @@ from pyomo.gdp.disjunct import DisjunctData, DisjunctionData
 from pyomo_fuzzy.algebra.expression import Expr, combine
 from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
 from pyomo_fuzzy.compiler.expressions import Translator
-from pyomo_fuzzy.components.base import blamed_on
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.base import blamed_on
 
 _OFF = Expr()
 

@@ -37,8 +37,8 @@ from pyomo_fuzzy.compiler.operands import (
     text_of,
 )
 from pyomo_fuzzy.compiler.sums import Sum
-from pyomo_fuzzy.components.param import FuzzyParamData
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.param.component import FuzzyParamData
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 
 #: Yields each Pyomo expression that it needs translated, and is sent its `Sum`.

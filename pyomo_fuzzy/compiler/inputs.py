@@ -11,14 +11,12 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.component_namer import index_repr
 
-from pyomo_fuzzy.components.declaration import Declaration
+from pyomo_fuzzy.model.declaration import Declaration
 from pyomo_fuzzy.numbers.number import FuzzyNumber
-from pyomo_fuzzy.stored import stored
 
 _Table = dict[Any, Any]
 
 
-@stored
 class Inputs:
     """Mutable and fuzzy parameters, and the variables that are not columns.
 

@@ -11,10 +11,8 @@ from pyomo.core.base.component import ComponentData
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.compiler.inputs import label_of
 from pyomo_fuzzy.compiler.sums import Sum
-from pyomo_fuzzy.stored import stored
 
 
-@stored
 class NamedParts:
     """Each part is an `Expr` plus multiples of earlier parts, so a chain takes linear room."""
 

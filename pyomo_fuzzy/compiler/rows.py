@@ -10,8 +10,8 @@ from pyomo.core.base.var import VarData
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.compiler.compiled import FuzzyRow, Row
 from pyomo_fuzzy.compiler.expressions import Translator
-from pyomo_fuzzy.components.pyomo_objects import sides_of
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.pyomo_objects import sides_of
 
 
 def constraint_rows(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from pyomo_fuzzy.compiler.expressions import Translator
-from pyomo_fuzzy.components.param import FuzzyParam
+from pyomo_fuzzy.model.param.component import FuzzyParam
 
 
 def unused_notes(params: Iterable[FuzzyParam], translate: Translator) -> Iterator[str]:

@@ -19,10 +19,8 @@ from pyomo.core.expr.numvalue import NumericValue
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.formulation.goals import Goal
-from pyomo_fuzzy.formulation.region import Region
-from pyomo_fuzzy.optimisation.levels import MaxMinProblem, Requirement
-from pyomo_fuzzy.optimisation.outcome import Outcome
+from pyomo_fuzzy.reformulate.goals import Goal
+from pyomo_fuzzy.reformulate.max_min import MaxMinProblem, Requirement
 
 #: A Pyomo expression, or a plain number.
 Term: TypeAlias = NumericValue | float
@@ -95,7 +93,7 @@ class Method:
     def __init_subclass__(cls) -> None:
         if "formulate" in cls.__dict__:
             # A parent's shortcuts stand for the parent's formulation, not for this one.
-            for shortcut in ("_as_level", "_search", "_score"):
+            for shortcut in ("_as_level", "_is_product", "_score"):
                 if shortcut not in cls.__dict__:
                     setattr(cls, shortcut, getattr(Method, shortcut))
         if "name" not in cls.__dict__:
@@ -133,9 +131,9 @@ class Method:
         """The capped max-min problem whose level is the score. Its rows are built in bulk."""
         return None
 
-    def _search(self, region: Region, goals: Sequence[Goal], share: float) -> Outcome | None:
-        """The best point, if the method has a better way there than solving its formulation."""
-        return None
+    def _is_product(self) -> bool:
+        """Whether the score is the weighted product of memberships, which LPs can maximise."""
+        return False
 
     def _score(self, goals: Sequence[Goal], x: list[float]) -> float | None:
         """The score of a point, if the method can tell without solving its formulation."""

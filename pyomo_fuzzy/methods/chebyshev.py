@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pyomo.core import ConstraintList, Var, minimize
 from pyomo.core.base.block import BlockData
 
-from pyomo_fuzzy.components.arguments import non_negative
-from pyomo_fuzzy.formulation.goals import Goal
 from pyomo_fuzzy.methods.base import GoalTerms, MonotoneMethod, Term
+from pyomo_fuzzy.model.arguments import non_negative
+from pyomo_fuzzy.reformulate.goals import Goal
 
 
 @dataclass(frozen=True)

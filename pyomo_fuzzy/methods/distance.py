@@ -10,8 +10,8 @@ from pyomo.core import ConstraintList, Var
 from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.formulation.goals import Goal, Side
 from pyomo_fuzzy.methods.base import GoalTerms, Method, Term
+from pyomo_fuzzy.reformulate.goals import Goal, Side
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pyomo.core import ConstraintList, Var, minimize
 from pyomo.core.base.block import BlockData
 
-from pyomo_fuzzy.formulation.goals import Goal
 from pyomo_fuzzy.methods.base import GoalTerms, Method, Term
+from pyomo_fuzzy.reformulate.goals import Goal
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from pyomo.core import ConstraintList, Var
 from pyomo.core.base.block import BlockData
 
-from pyomo_fuzzy.formulation.goals import Goal
 from pyomo_fuzzy.methods.base import GoalTerms, Method, Term
-from pyomo_fuzzy.optimisation.levels import MaxMinProblem, Requirement
+from pyomo_fuzzy.reformulate.goals import Goal
+from pyomo_fuzzy.reformulate.max_min import MaxMinProblem, Requirement
 
 
 @dataclass(frozen=True)

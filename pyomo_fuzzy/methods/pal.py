@@ -13,9 +13,9 @@ from pyomo.core import ConstraintList, Var, minimize
 from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.formulation.goals import Goal, Side
-from pyomo_fuzzy.formulation.tolerances import MET, TIE
 from pyomo_fuzzy.methods.base import GoalTerms, Method, Term
+from pyomo_fuzzy.reformulate.goals import Goal, Side
+from pyomo_fuzzy.reformulate.tolerances import MET, TIE
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from pyomo.core import ConstraintList, Var, exp, log
 from pyomo.core.base.block import BlockData
 
-from pyomo_fuzzy.formulation.goals import Goal
-from pyomo_fuzzy.formulation.region import Region
 from pyomo_fuzzy.methods.base import GoalTerms, MonotoneMethod, Term
-from pyomo_fuzzy.optimisation.outcome import Outcome
-from pyomo_fuzzy.optimisation.product import highest_product, log_product
-from pyomo_fuzzy.optimisation.tolerances import LEAST_FACTOR
+from pyomo_fuzzy.reformulate.goals import Goal
+
+#: A membership below this counts as 0: solvers cannot tell them apart, and logarithms would.
+LEAST_FACTOR = 1e-6
+
+
+def log_product(goals: Sequence[Goal], x: Sequence[float] | np.ndarray) -> float:
+    """The logarithm of the weighted product at a point."""
+    factors = [(goal.weight, goal.membership(x)) for goal in goals if goal.weight]
+    if any(grade < LEAST_FACTOR / 2 for _, grade in factors):
+        return -math.inf
+    return sum(weight * math.log(grade) for weight, grade in factors)
 
 
 @dataclass(frozen=True)
@@ -34,8 +42,8 @@ class Product(MonotoneMethod):
             block.factors.add(block.factor[k] <= goal.membership)
         return exp(sum(goal.weight * log(block.factor[k]) for k, goal in enumerate(counted)))
 
-    def _search(self, region: Region, goals: Sequence[Goal], share: float) -> Outcome:
-        return highest_product(region, goals, share)
+    def _is_product(self) -> bool:
+        return True
 
     def _score(self, goals: Sequence[Goal], x: list[float]) -> float:
         return math.exp(log_product(goals, x))

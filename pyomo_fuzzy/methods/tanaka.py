@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from pyomo_fuzzy.formulation.goals import Goal
 from pyomo_fuzzy.methods.max_min import MaxMin
+from pyomo_fuzzy.reformulate.goals import Goal
 
 
 @dataclass(frozen=True)

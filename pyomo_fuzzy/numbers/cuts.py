@@ -10,7 +10,6 @@ from typing import Any
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.tolerances import CUT_ROUNDING, PANEL_ERROR
-from pyomo_fuzzy.stored import stored
 
 Interval = tuple[float, float]
 
@@ -28,7 +27,6 @@ _SPLIT = math.sqrt(0.2)
 _MOST_PANELS = 200_000
 
 
-@stored
 class GivenCuts:
     """The cuts that a user's two functions describe."""
 
@@ -132,7 +130,6 @@ class CombinedCuts:
         return _from_steps, (self._flattened(),)
 
 
-@stored
 def _from_steps(steps: Sequence[_Step]) -> CombinedCuts:
     nodes: list[Any] = []
     for function, *operands in steps:

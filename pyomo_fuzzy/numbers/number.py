@@ -23,7 +23,6 @@ from pyomo_fuzzy.numbers.cuts import (
     integrate,
 )
 from pyomo_fuzzy.numbers.tolerances import LEVEL_RESOLUTION
-from pyomo_fuzzy.stored import stored
 
 Corners = tuple[float, float, float, float]
 
@@ -191,7 +190,6 @@ class Triangular(Trapezoidal):
         return a, b, c
 
 
-@stored
 class _General(FuzzyNumber):
     __slots__ = ("_expected", "_source")
     _source: Callable[[float], Interval]

@@ -18,7 +18,6 @@ import numpy as np
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.relations.rounding import Floats
 from pyomo_fuzzy.relations.tnorms import Operator, TNorm
-from pyomo_fuzzy.stored import stored
 
 
 class Composition:
@@ -80,7 +79,6 @@ class Composition:
         return x
 
 
-@stored
 class _ClosedForm(Composition):
     """A built-in t-norm, which needs no checking."""
 
@@ -88,7 +86,6 @@ class _ClosedForm(Composition):
         self.name, self._t_norm, self._greatest, self._least = name, t_norm, inverse, inverse
 
 
-@stored
 class _Dual(Composition):
     _sign = -1
     _ignores_zeros = False
@@ -109,7 +106,6 @@ class _Dual(Composition):
         return 1 - self._primal._threshold(1 - a, 1 - b)
 
 
-@stored
 class _Implication(Composition):
     """`min_j (a_ij -> x_j)`, where a -> x is the largest z with T(a, z) <= x."""
 
@@ -132,22 +128,18 @@ class _Implication(Composition):
     _threshold = _limit
 
 
-@stored
 def _invert_minimum(a: Floats, b: Floats) -> Floats:
     return b
 
 
-@stored
 def _invert_product(a: Floats, b: Floats) -> Floats:
     return b / a
 
 
-@stored
 def _lukasiewicz(a: Floats, x: Floats) -> Floats:
     return np.maximum(0, a + (x - 1))
 
 
-@stored
 def _invert_lukasiewicz(a: Floats, b: Floats) -> Floats:
     return 1 - (a - b)
 

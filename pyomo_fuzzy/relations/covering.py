@@ -13,10 +13,8 @@ import numpy as np
 from pyomo_fuzzy.relations.rounding import Booleans, Floats, Integers, tidy
 from pyomo_fuzzy.relations.terms import Terms
 from pyomo_fuzzy.relations.tolerances import ARITHMETIC_NOISE, SMALLEST_MARGIN
-from pyomo_fuzzy.stored import stored
 
 
-@stored
 @dataclass(frozen=True, eq=False)
 class Covering:
     """The points between `floor` and `ceiling` that take one option of each row.
@@ -43,7 +41,6 @@ class Covering:
         return self.column[first], self.threshold[first], np.cumsum(first) - 1
 
 
-@stored
 @dataclass(frozen=True, eq=False)
 class OpenSide:
     """Thresholds that stand `margin` short of a value which x may approach but not take."""

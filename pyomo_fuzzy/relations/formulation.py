@@ -24,12 +24,10 @@ from pyomo_fuzzy.relations.rounding import Floats, Integers
 from pyomo_fuzzy.relations.system import RelationalSystem
 from pyomo_fuzzy.relations.tables import Labels, listed
 from pyomo_fuzzy.relations.tolerances import SOLVER_ERROR, SOLVER_NOISE
-from pyomo_fuzzy.stored import stored
 
 _MOST_PICKED_THRESHOLDS = 20
 
 
-@stored
 @dataclass(frozen=True, eq=False)
 class Formulation:
     """`lower <= x <= upper` and `row_lower <= matrix @ [x; y] <= row_upper`, with y binary."""

@@ -9,12 +9,10 @@ import numpy as np
 from pyomo_fuzzy.relations.rounding import Floats, tidy
 from pyomo_fuzzy.relations.terms import Terms
 from pyomo_fuzzy.relations.tolerances import CLEARANCE_NOISE
-from pyomo_fuzzy.stored import stored
 
 _HALVINGS = 46
 
 
-@stored
 @dataclass(frozen=True, eq=False)
 class Nearest:
     """`x` solves the system with the right-hand side `rhs`, at most `distance` from the given.

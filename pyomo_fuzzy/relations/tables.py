@@ -17,7 +17,6 @@ from pyomo_fuzzy.numbers.frames import is_blank, is_numbered, refuse_shifted, sp
 from pyomo_fuzzy.numbers.parsing import PLAIN_NUMBERS, number_in_text
 from pyomo_fuzzy.relations.rounding import Floats
 from pyomo_fuzzy.relations.tolerances import ARITHMETIC_NOISE
-from pyomo_fuzzy.stored import stored
 
 Labels = tuple[Hashable, ...]
 
@@ -25,7 +24,6 @@ Labels = tuple[Hashable, ...]
 _HEADERS_OF_LABELS = ("unnamed: 0", "id", "index", "row")
 
 
-@stored
 @dataclass(frozen=True)
 class Axes:
     """A matrix's shape, and its labels if it has any."""
@@ -39,7 +37,6 @@ class Axes:
         return (self.rows, self.columns)[axis] or tuple(range(self.shape[axis]))
 
 
-@stored
 @dataclass(frozen=True, eq=False)
 class Table:
     """A matrix as given: an array or a sparse array of unchecked cells, and any labels."""

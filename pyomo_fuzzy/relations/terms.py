@@ -16,10 +16,8 @@ from pyomo_fuzzy.relations.composition import Composition
 from pyomo_fuzzy.relations.rounding import Booleans, Floats, Integers, tidy
 from pyomo_fuzzy.relations.tables import Table, degrees
 from pyomo_fuzzy.relations.tolerances import ARITHMETIC_NOISE
-from pyomo_fuzzy.stored import stored
 
 
-@stored
 @dataclass(frozen=True, eq=False)
 class Terms:
     """Term k combines `entry[k]` with the variable `column[k]` in the row `row[k]`."""
@@ -103,7 +101,6 @@ class Terms:
         return -self.composition._value(self.entry, -reflected, slack)
 
 
-@stored
 class TermTable:
     """A checked copy of the data, which makes terms on demand: in a dense system, few matter."""
 

@@ -15,7 +15,6 @@ from pyomo_fuzzy.relations.tolerances import (
     INVERSE_SHORTFALL,
     INVERSE_TOLERANCE,
 )
-from pyomo_fuzzy.stored import stored
 
 Operator = Callable[[Any, Any], Any]
 
@@ -24,7 +23,6 @@ _GRID = np.union1d(np.arange(21) / 20, [0.007, 0.137, 0.371, 0.618, 0.829, 0.993
 _HALVINGS = 52
 
 
-@stored
 class OnArrays:
     """A function of two numbers, applied to two flat arrays."""
 
@@ -64,7 +62,6 @@ class OnArrays:
             raise ModelError(f"{self._what} fails at ({a:g}, {b:g}): {error}") from error
 
 
-@stored
 class TNorm:
     """A user's continuous t-norm, with its two inverses in x."""
 

@@ -15,8 +15,8 @@ from scipy.spatial import ConvexHull
 
 import pyomo_fuzzy as fz
 from pyomo_fuzzy.analysis.front import explorer
-from pyomo_fuzzy.backends.choice import Solvers
 from pyomo_fuzzy.methods import METHODS
+from pyomo_fuzzy.solvers.choice import Solvers
 
 
 def efficient(gains):

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import pyomo_fuzzy as fz
-from pyomo_fuzzy.backends.ipopt.backend import IpoptBackend
+from pyomo_fuzzy.solvers.ipopt.backend import IpoptBackend
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunct, Disjunction
 
-from pyomo_fuzzy.components.relational import FuzzyRelationalConstraint
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.relational import FuzzyRelationalConstraint
 from pyomo_fuzzy.relations.composition import Composition
 
 COSTS = [1, 2, 3, 4, 5, 6]

@@ -1,7 +1,6 @@
-"""What a release stored opens whole, and new pickles do not depend on the layout."""
+"""What a release stored opens whole."""
 
 import gzip
-import io
 import pickle
 import subprocess
 import sys
@@ -134,14 +133,25 @@ def test_a_fresh_process_needs_no_import(folder):
     assert "meadow" in subprocess.check_output(command, text=True)
 
 
-def test_new_pickles_name_no_module_of_ours():
-    named = set()
-
-    class Watcher(pickle.Unpickler):
-        def find_class(self, module, name):
-            named.add(f"{module}:{name}")
-            return super().find_class(module, name)
-
-    Watcher(io.BytesIO(pickle.dumps(samples.everything()))).load()
-    assert "pyomo_fuzzy:Solution" in named
-    assert {name for name in named if name.startswith("pyomo_fuzzy.")} == set()
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("solve.driver", "solve"),
+        ("solve.sweep", "sweep"),
+        ("solve.comparison", "compare"),
+        ("formulation.cut", "cut"),
+        ("numbers.number", "preference"),
+        ("numbers.shapes", "hyperbolic_points"),
+        ("reports.plots.numbers", "plot_numbers"),
+        ("reports.plots.tradeoff", "plot_tradeoff"),
+        ("analysis.comparison", "compare"),
+        ("analysis.sweep", "sweep"),
+        ("analysis.front.run", "front"),
+        ("readings.cut", "cut"),
+        ("readings.moments", "expected"),
+        ("transformations.fuzzify", "fuzzify"),
+        ("transformations.soften", "soften"),
+    ],
+)
+def test_functions_open_under_the_paths_of_earlier_releases(module, name):
+    assert pickle.loads(f"cpyomo_fuzzy.{module}\n{name}\n.".encode()) is getattr(fz, name)

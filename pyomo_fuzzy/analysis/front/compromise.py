@@ -8,23 +8,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyomo_fuzzy.algebra.structure import size_at
+from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.phases.binding import binding_at
+from pyomo_fuzzy.algorithms.phases.weights import Weights, weighted
+from pyomo_fuzzy.algorithms.setting import rests_on_ranges
 from pyomo_fuzzy.analysis.front import tolerances
 from pyomo_fuzzy.analysis.front.scores import scores
-from pyomo_fuzzy.backends.problem import Status
-from pyomo_fuzzy.components.arguments import direction
-from pyomo_fuzzy.decision.binding import binding_at
-from pyomo_fuzzy.decision.options import Options
-from pyomo_fuzzy.decision.setting import rests_on_ranges
-from pyomo_fuzzy.decision.weights import Weights, weighted
 from pyomo_fuzzy.errors import InfeasibleError, ModelError
-from pyomo_fuzzy.formulation.goals import Goal, Side
 from pyomo_fuzzy.methods import Hannan, MaxMin, Method, Pal, Tanaka, WeightedSum
-from pyomo_fuzzy.solve.snapshot import goal_result
-from pyomo_fuzzy.solve.solution import GoalResults, Solution
-from pyomo_fuzzy.stored import stored
+from pyomo_fuzzy.model.arguments import direction
+from pyomo_fuzzy.reformulate.goals import Goal, Side
+from pyomo_fuzzy.results.snapshot import goal_result
+from pyomo_fuzzy.results.solution import GoalResults, Solution
+from pyomo_fuzzy.solvers.problem import Status
 
 
-@stored
 @dataclass(frozen=True)
 class Trade:
     """What a front keeps of the crisp model, so that it can choose among its points."""

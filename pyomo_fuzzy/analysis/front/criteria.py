@@ -10,13 +10,13 @@ import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.structure import is_piecewise_linear, size_at
+from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.analysis.front import tolerances
 from pyomo_fuzzy.analysis.front.steps import Steps, common_step, step_of
-from pyomo_fuzzy.decision.setting import Setting
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.formulation.builder import RegionBuilder
-from pyomo_fuzzy.formulation.goals import Goal, add_membership
-from pyomo_fuzzy.formulation.region import Region
+from pyomo_fuzzy.reformulate.builder import RegionBuilder
+from pyomo_fuzzy.reformulate.goals import Goal, add_membership
+from pyomo_fuzzy.reformulate.region import Region
 
 _MOST_LISTED = 20
 

@@ -14,8 +14,8 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.analysis.front.criteria import Criteria
 from pyomo_fuzzy.analysis.front.subproblems import Query
-from pyomo_fuzzy.backends.checks import dense
-from pyomo_fuzzy.backends.problem import Problem
+from pyomo_fuzzy.solvers.checks import dense
+from pyomo_fuzzy.solvers.problem import Problem
 
 #: Past these, exchanges are seldom feasible, or cost more to list than they save.
 _MOST_ROWS, _MOST_COLUMNS = 12, 1000

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyomo_fuzzy.algebra.structure import largest_coefficient
+from pyomo_fuzzy.algorithms.optimise.outcome import Outcome
+from pyomo_fuzzy.algorithms.ranges.finder import NoPoint
 from pyomo_fuzzy.analysis.front import tolerances
 from pyomo_fuzzy.analysis.front.criteria import Criteria
 from pyomo_fuzzy.analysis.front.exchanges import Exchanges
 from pyomo_fuzzy.analysis.front.subproblems import Query, Reply
-from pyomo_fuzzy.backends.problem import Status
-from pyomo_fuzzy.optimisation.outcome import Outcome
-from pyomo_fuzzy.optimisation.ranges import NoPoint
+from pyomo_fuzzy.solvers.problem import Status
 
 #: Answers queries, in their order.
 Runner = Callable[[Sequence[Query]], Iterator[Reply]]

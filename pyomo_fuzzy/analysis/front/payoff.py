@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pyomo_fuzzy.algorithms.ranges.finder import Ranges
 from pyomo_fuzzy.analysis.front.criteria import Criteria
 from pyomo_fuzzy.analysis.front.explorer import Point
-from pyomo_fuzzy.backends.problem import Status
-from pyomo_fuzzy.formulation.goals import Goal, traded_off
-from pyomo_fuzzy.optimisation.ranges import Ranges
+from pyomo_fuzzy.reformulate.goals import Goal, traded_off
+from pyomo_fuzzy.solvers.problem import Status
 
 
 def gives_ranges(criteria: Criteria, goals: Sequence[Goal]) -> bool:

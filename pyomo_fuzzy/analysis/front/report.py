@@ -7,20 +7,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algorithms.answer import Answer
+from pyomo_fuzzy.algorithms.engine import Engine
+from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.ranges.finder import Ranges
+from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.analysis.front.compromise import Trade
 from pyomo_fuzzy.analysis.front.explorer import Explorer, Point
 from pyomo_fuzzy.analysis.front.payoff import gives_ranges, ranges_of
 from pyomo_fuzzy.analysis.front.result import Front
-from pyomo_fuzzy.backends.problem import Status
-from pyomo_fuzzy.backends.scaling import spread_warning
-from pyomo_fuzzy.decision.answer import Answer
-from pyomo_fuzzy.decision.engine import Engine
-from pyomo_fuzzy.decision.options import Options
-from pyomo_fuzzy.decision.setting import Setting
-from pyomo_fuzzy.formulation.goals import Goal, traded_off
 from pyomo_fuzzy.methods import Method
-from pyomo_fuzzy.optimisation.ranges import Ranges
-from pyomo_fuzzy.solve.snapshot import snapshot
+from pyomo_fuzzy.reformulate.goals import Goal, traded_off
+from pyomo_fuzzy.results.snapshot import snapshot
+from pyomo_fuzzy.solvers.problem import Status
+from pyomo_fuzzy.solvers.scaling import spread_warning
 
 
 @dataclass

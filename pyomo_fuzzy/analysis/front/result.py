@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import overload
 
 from pyomo_fuzzy.analysis.front.compromise import Trade, best_of
-from pyomo_fuzzy.solve.solution import Solution
-from pyomo_fuzzy.solve.views import Viewed
+from pyomo_fuzzy.results.solution import Solution
+from pyomo_fuzzy.results.views import Viewed
 
 
 class Front(Viewed, Sequence[Solution]):

@@ -16,6 +16,11 @@ from typing import Any
 
 from pyomo.core.base.block import BlockData
 
+from pyomo_fuzzy.algorithms.deadline import time_share
+from pyomo_fuzzy.algorithms.engine import Engine
+from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.ranges.finder import NoPoint, no_optimum
+from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.analysis.front.corners import search_corners
 from pyomo_fuzzy.analysis.front.criteria import Criteria, chosen_goals
 from pyomo_fuzzy.analysis.front.explorer import Endless, Explorer, OutOfTime, Runner
@@ -28,12 +33,7 @@ from pyomo_fuzzy.analysis.front.subproblems import answer
 from pyomo_fuzzy.analysis.front.zones import search_zones
 from pyomo_fuzzy.analysis.sweep import progress_bar
 from pyomo_fuzzy.compiler.collect import Collection
-from pyomo_fuzzy.decision.deadline import time_share
-from pyomo_fuzzy.decision.engine import Engine
-from pyomo_fuzzy.decision.options import Options
-from pyomo_fuzzy.decision.setting import Setting
 from pyomo_fuzzy.errors import FuzzyError, ModelError, SolverError, TimeLimitError, UnboundedError
-from pyomo_fuzzy.optimisation.ranges import NoPoint, no_optimum
 
 #: The size of a sample that was not asked for, with two goals and with more.
 _PAIR_SAMPLE, _WIDER_SAMPLE = 21, 50

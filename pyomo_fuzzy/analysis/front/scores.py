@@ -10,9 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pyomo_fuzzy.algorithms.phases.aggregation import score_at
 from pyomo_fuzzy.analysis.front import tolerances
-from pyomo_fuzzy.decision.aggregation import score_at
-from pyomo_fuzzy.formulation.goals import Goal
 from pyomo_fuzzy.methods import (
     METHODS,
     Additive,
@@ -30,6 +29,7 @@ from pyomo_fuzzy.methods import (
     WeightedSum,
     Werners,
 )
+from pyomo_fuzzy.reformulate.goals import Goal
 
 
 def scores(goals: Sequence[Goal], method: Method, x: list[float]) -> list[float] | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.analysis.front import tolerances
-from pyomo_fuzzy.formulation.region import Region
+from pyomo_fuzzy.reformulate.region import Region
 
 
 def common_step(numbers: Sequence[float]) -> float | None:

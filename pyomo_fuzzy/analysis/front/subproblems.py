@@ -11,15 +11,15 @@ import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr, combine
 from pyomo_fuzzy.algebra.structure import largest_coefficient
+from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
+from pyomo_fuzzy.algorithms.optimise.minimise import maximise
+from pyomo_fuzzy.algorithms.optimise.outcome import Outcome, solve_once
 from pyomo_fuzzy.analysis.front import tolerances
 from pyomo_fuzzy.analysis.front.criteria import Criteria, Criterion
-from pyomo_fuzzy.backends.problem import Status
 from pyomo_fuzzy.errors import SolverError
-from pyomo_fuzzy.formulation.builder import RegionBuilder
-from pyomo_fuzzy.formulation.region import Region
-from pyomo_fuzzy.optimisation.lexicographic import Lexicographic
-from pyomo_fuzzy.optimisation.optimise import maximise
-from pyomo_fuzzy.optimisation.outcome import Outcome, solve_once
+from pyomo_fuzzy.reformulate.builder import RegionBuilder
+from pyomo_fuzzy.reformulate.region import Region
+from pyomo_fuzzy.solvers.problem import Status
 
 
 class Query(NamedTuple):

@@ -1,0 +1,1 @@
+"""Multilevel programs: the negotiated compromise, and the Stackelberg solution."""

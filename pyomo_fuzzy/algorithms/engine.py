@@ -1,0 +1,85 @@
+"""One compiled model and its solvers, which can answer for any number of option sets."""
+
+from __future__ import annotations
+
+from time import perf_counter
+
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algorithms.answer import Answer
+from pyomo_fuzzy.algorithms.bilevel import hierarchy
+from pyomo_fuzzy.algorithms.bilevel.negotiation import negotiate
+from pyomo_fuzzy.algorithms.bilevel.stackelberg.run import run_stackelberg
+from pyomo_fuzzy.algorithms.defined_values import fill_defined
+from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.phases.runs import lone_objective, run_method
+from pyomo_fuzzy.algorithms.phases.weights import check_names
+from pyomo_fuzzy.algorithms.setting import Setting
+from pyomo_fuzzy.compiler.compiled import CompiledModel
+from pyomo_fuzzy.methods import MaxMin
+from pyomo_fuzzy.methods.stackelberg import Stackelberg
+from pyomo_fuzzy.reformulate.crisp import Defuzzifier
+from pyomo_fuzzy.reformulate.definitions import with_definitions
+from pyomo_fuzzy.reformulate.region import Program
+from pyomo_fuzzy.reformulate.structures import settle_relations
+from pyomo_fuzzy.solvers.choice import Solvers
+from pyomo_fuzzy.solvers.scaling import spread_warning
+
+
+class Engine:
+    """Of `options`, it keeps the solvers and the definitions; the rest may vary by answer."""
+
+    def __init__(self, model: CompiledModel, options: Options) -> None:
+        solvers = Solvers(options.solver, options.nlp_solver, options.tee, options.solver_options)
+        self.program = Program(with_definitions(model, options.definitions), solvers)
+        with PauseGC():
+            self._defuzzifier = Defuzzifier(self.program)
+        self._last: tuple[object, Setting] | None = None
+
+    def close(self) -> None:
+        """Free the solvers."""
+        self.program.solvers.close()
+
+    @np.errstate(all="ignore")  # An overflow is reported as an error of our own.
+    def setting(self, options: Options, began: float | None = None) -> Setting:
+        """Read the model, and start the clock from `began` or from now."""
+        self.program.deadline = (began or perf_counter()) + options.time_limit
+        reading = options.how_to_read()
+        key = reading, options.limits
+        if self._last is None or self._last[0] != key:
+            self._last = key, Setting(self._defuzzifier.read(reading), options.limits)
+        check_names(self._last[1].crisp.goals, options.weights)
+        return self._last[1]
+
+    @np.errstate(all="ignore")
+    def answer(self, options: Options, began: float | None = None) -> Answer:
+        """Solve under `options`, whose time limit runs from `began` or from now."""
+        setting = self.setting(options, began)
+        if isinstance(options.method, Stackelberg):
+            answer = run_stackelberg(setting, options)
+        elif not setting.needs_method:
+            answer = lone_objective(setting)
+        else:
+            answer = negotiate(setting, options) or run_method(
+                setting, options.method or MaxMin(), options.weights, options.pareto
+            )
+        if warning := spread_warning(answer.region.problem(Expr())):
+            answer.notes.append(warning)
+        for one in (answer, *answer.candidates.values()):
+            self.finish(one, setting, options)
+        if (levels := self.program.model.hierarchy) is not None:
+            unknown = [goal for goal in answer.goals if goal.name not in answer.regret]
+            found, notes = hierarchy.regrets(setting.crisp.region, levels, unknown, answer.x)
+            answer.regret = found | answer.regret
+            answer.notes += notes
+        return answer
+
+    def finish(self, answer: Answer, setting: Setting, options: Options) -> None:
+        """Turn the solver's point into the model's, and add what every answer should say."""
+        model, crisp = self.program.model, setting.crisp
+        answer.x, notes = settle_relations(model, answer.x)
+        answer.notes = [*model.notes, *crisp.notes, *answer.notes, *notes]
+        answer.alpha, answer.crisp = crisp.alpha, crisp
+        fill_defined(answer, options)

@@ -1,0 +1,128 @@
+"""Runs a method's `formulate` on a scratch block, and turns what it wrote into rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from pyomo.core import ConcreteModel, ObjectiveList, VarList
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
+from pyomo_fuzzy.algorithms.tolerances import SCORING_ALLOWANCE
+from pyomo_fuzzy.compiler.collect import Collection
+from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.methods.base import GoalTerms, Method, Term
+from pyomo_fuzzy.model.arguments import direction
+from pyomo_fuzzy.model.base import blamed_on
+from pyomo_fuzzy.reformulate.builder import RegionBuilder
+from pyomo_fuzzy.reformulate.goals import Goal
+from pyomo_fuzzy.reformulate.lines import Memberships
+from pyomo_fuzzy.reformulate.region import Program, Region
+from pyomo_fuzzy.reformulate.tolerances import MET
+from pyomo_fuzzy.solvers.choice import Solvers
+from pyomo_fuzzy.solvers.problem import Status
+
+
+class Aggregate(NamedTuple):
+    """A method, written out as rows and expressions."""
+
+    region: Region
+    #: To be maximised in order. The score is `direction` times the last.
+    benefits: list[Expr]
+    direction: int
+
+
+def aggregate(region: Region, goals: Sequence[Goal], method: Method) -> Aggregate:
+    """The region with the method's rows, and its scores."""
+    if max_min := method._as_level(goals):
+        region, level = max_min.formulate(region, "method")
+        return Aggregate(region, [level], 1)
+    builder = RegionBuilder(region, "method")
+    memberships = Memberships(builder)
+    benefits, way = _formulate(builder, goals, method, lambda e: e, memberships.of)
+    return Aggregate(memberships.close(), benefits, way)
+
+
+def score_at(goals: Sequence[Goal], method: Method, x: list[float]) -> float | None:
+    """The method's score of one point; None if the method does not allow the point."""
+    if max_min := method._as_level(goals):
+        level = max_min.level(x)
+        return max(level, 0.0) if level > -MET else None
+    if (score := method._score(goals, x)) is not None:
+        return score
+    solvers = Solvers()
+    try:
+        builder = RegionBuilder(Program(CompiledModel(), solvers).whole_space(), "method")
+        benefits, way = _formulate(
+            builder,
+            goals,
+            method,
+            lambda expr: Expr.of(expr.evaluate(x)),
+            lambda goal: Expr.of(min(goal.membership(x) + SCORING_ALLOWANCE, 1.0)),
+        )
+        sequence = Lexicographic(builder.close())
+        for benefit in benefits:
+            if sequence.maximise(method.name, benefit).status in (
+                Status.INFEASIBLE,
+                Status.UNBOUNDED,
+            ):
+                return None
+            sequence.hold(method.name, benefit)
+        return way * benefits[-1].evaluate(sequence.point)
+    finally:
+        solvers.close()
+
+
+def _formulate(
+    builder: RegionBuilder,
+    goals: Sequence[Goal],
+    method: Method,
+    value: Callable[[Expr], Expr],
+    membership: Callable[[Goal], Expr],
+) -> tuple[list[Expr], int]:
+    block = ConcreteModel()
+    block._terms = placeholders = VarList()
+    meanings: dict[int, Expr] = {}
+
+    def placeholder(expr: Expr) -> Term:
+        var = placeholders.add()
+        meanings[id(var)] = expr
+        return var
+
+    terms = [
+        GoalTerms(goal, lambda e: placeholder(value(e)), lambda g: placeholder(membership(g)))
+        for goal in goals
+    ]
+    scores = method.formulate(block, terms)
+    scores = list(scores) if isinstance(scores, list | tuple) else [scores]
+    with blamed_on(f"method {method.name}"):
+        way = direction(method.sense)
+        written = _compile(block, scores)
+        columns = {}
+        for j, var in enumerate(written.variables):
+            if var.model() is not block:
+                raise ModelError(f"it uses {var.name}; a method may use only the goals' terms")
+            bounds = written.model.lower.item(j), written.model.upper.item(j)
+            columns[j] = meanings.get(id(var)) or builder.column(
+                var.name, *bounds, bool(written.model.integer[j])
+            )
+    for row in written.model.rows:
+        when = row.when and row.when.substitute(columns)
+        builder.add(row.name, row.expr.substitute(columns), row.lower, row.upper, when)
+    stages = [goal for goal in written.model.goals if isinstance(goal, DeclaredGoal)]
+    return [stage.expr.substitute(columns) * way for stage in stages], way
+
+
+def _compile(block: ConcreteModel, scores: list[Term]) -> Collection:
+    if not scores or any(score is None for score in scores):
+        raise ModelError("formulate must return the score")
+    block._scores = ObjectiveList()
+    for score in scores:
+        block._scores.add(score)
+    written = Collection(block)
+    model = written.model
+    if len(model.goals) > len(scores) or model.numbers or model.relations or model.ordered_sets:
+        raise ModelError("its block may hold only variables and ordinary constraints")
+    return written

@@ -1,0 +1,1 @@
+"""Draws of fuzzy data, to try a plan against."""

@@ -1,0 +1,147 @@
+"""The main entry point.
+
+solution = solve(model, method="minsum", alpha=0.5)
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.PyomoModel import ModelSolutions
+from pyomo.core.staleflag import StaleFlagManager
+
+from pyomo_fuzzy.algorithms.answer import Answer
+from pyomo_fuzzy.algorithms.duals import duals_of
+from pyomo_fuzzy.algorithms.engine import Engine
+from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.analysis.garbage import collector_paused
+from pyomo_fuzzy.compiler.collect import Collection
+from pyomo_fuzzy.errors import InfeasibleError, SolverError, UnboundedError
+from pyomo_fuzzy.results import suffixes
+from pyomo_fuzzy.results.snapshot import snapshot
+from pyomo_fuzzy.results.solution import Solution
+
+#: Compiling gets this long under any limit, since a small model may then have a point at once.
+_COMPILING_SECONDS = 0.5
+
+
+def solve(model: BlockData, **options: Any) -> Solution:
+    """Solve a model with fuzzy blocks or parameters, and load the values of its variables.
+
+    As with any solver, import suffixes lose their old values, and `dual` and `rc` get new ones.
+    Nothing else about the model changes.
+
+    Parameters
+    ----------
+    method:
+        How goals are aggregated: a name such as `"max-min"` (the default), or a `Method`.
+    weights:
+        A dict by goal name, `"inverse-tolerance"` or `"normalised"`; otherwise each goal's own.
+    limits:
+        Where missing limits come from: `"payoff"` (the default) or `"worst"`.
+    alpha:
+        The level at which fuzzy parameters are read. It overrides the blocks' own.
+    reading, objective_reading:
+        `"possible"` (the default), `"necessary"`, `"jimenez"`, a ranking or a `Reading`, such
+        as `Credibility(0.9)`.
+    readings:
+        A dict of readings by the Pyomo name of a constraint or objective.
+    definitions:
+        The names of further equalities that define a variable, or False to treat none so.
+    beta:
+        Hold every `FuzzyConstraint` at this membership or better, in place of trading it off.
+    pareto:
+        Run the second phase, so that no goal can be improved for free. True by default.
+    solver, nlp_solver:
+        Any Pyomo solver name or object; by default GLPK then HiGHS, and Ipopt.
+    time_limit, tee, solver_options:
+        As in Pyomo. The time limit covers the whole call.
+
+    Raises
+    ------
+    ModelError, InfeasibleError, UnboundedError, SolverError, TimeLimitError
+    """
+    with collector_paused():
+        with emptying_suffixes_on_failure(model):
+            collection, solution = solve_without_loading(model, options, wanted=())
+        load(model, collection, solution)
+        del collection
+    return solution
+
+
+def solve_without_loading(
+    model: BlockData, given: Mapping[str, Any], wanted: Sequence[str] | None = None
+) -> tuple[Collection, Solution]:
+    """The compiled model and its solution.
+
+    Unless `wanted` is None, the solution has values for those suffixes and for the model's own.
+    """
+    began = perf_counter()
+    # A limit that is stored on the model is known only once that is compiled.
+    seconds = Options({}, {"time_limit": given.get("time_limit")}).time_limit
+    collection = Collection(model, began + max(seconds, _COMPILING_SECONDS))
+    options = Options(collection.stored_options, given)
+    if wanted is not None:
+        wanted = [*wanted, *{suffix.local_name for suffix in suffixes.import_suffixes(model)}]
+    with closing(Engine(collection.model, options)) as engine:
+        return collection, solve_in(engine, options, began, wanted or ())
+
+
+def solve_in(
+    engine: Engine, options: Options, began: float | None = None, wanted: Sequence[str] = ()
+) -> Solution:
+    """One solution from an open engine, with values for the suffixes that are `wanted`."""
+    solvers = engine.program.solvers
+    before = solvers.solver_seconds
+    answer = engine.answer(options, began)
+    solution = snapshot(answer, options, solvers.solver_seconds - before)
+    if any(name in wanted for name in suffixes.FILLED):
+        solution = _with_duals(solution, answer, wanted)
+        solution = replace(solution, solver_seconds=solvers.solver_seconds - before)
+    return solution
+
+
+def load(model: BlockData, collection: Collection, solution: Solution) -> None:
+    """Put a solution into the model that it was compiled from, as Pyomo's solvers do."""
+    StaleFlagManager.mark_all_as_stale()
+    collection.load(solution._require_point())
+    StaleFlagManager.mark_all_as_stale(delayed=True)
+    _replace_imports(model, solution._suffixes or {})
+
+
+@contextmanager
+def emptying_suffixes_on_failure(model: BlockData) -> Iterator[None]:
+    """An earlier solve's duals must not pass for this one's. Bad input changes nothing."""
+    try:
+        yield
+    except (InfeasibleError, UnboundedError, SolverError):
+        _replace_imports(model, {})
+        raise
+
+
+def _replace_imports(model: BlockData, values: Mapping[str, Mapping[str, float]]) -> None:
+    suffixes.refill(model, values)
+    # A block within a model has no solutions.
+    if isinstance(getattr(model, "solutions", None), ModelSolutions):
+        model.solutions.clear(clear_symbol_maps=False)
+
+
+def _with_duals(solution: Solution, answer: Answer, wanted: Sequence[str]) -> Solution:
+    duals = duals_of(answer)
+    model = answer.region.program.model
+    costs = enumerate(duals.reduced_costs.tolist())
+    found = {"dual": duals.rows.items(), "rc": ((model.names[j], cost) for j, cost in costs)}
+    # A rate that does not exist, as at a kink, is left out.
+    values = {
+        suffix: {name: rate for name, rate in rates if not math.isnan(rate)}
+        for suffix, rates in found.items()
+        if suffix in wanted
+    }
+    notes = solution.notes if duals.note is None else (*solution.notes, duals.note)
+    return replace(solution, notes=notes, _suffixes=values)

@@ -1,0 +1,1 @@
+"""Weights from experts' pairwise comparisons."""

@@ -1,0 +1,75 @@
+"""Finds the `Param`s that were computed from one that has since become fuzzy.
+
+A `Param` keeps only the number that its rule gave, so the rule is run again.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from types import CodeType
+from typing import Any
+
+from pyomo.core import Param, value
+from pyomo.core.expr import NumericValue, replace_expressions
+
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.param.values import holds_fuzzy, is_fuzzy, most_plausible
+
+
+def may_use(param: Param, source: Param) -> bool:
+    """Whether the rule of `param` names `source`. No other is run again: it may do anything."""
+    function = getattr(param._rule, "_fcn", None)
+    if function is None:
+        given = getattr(param._rule, "_dict", getattr(param._rule, "val", None))
+        if isinstance(given, Mapping):
+            return any(issubclass(kind, NumericValue) for kind in set(map(type, given.values())))
+        return isinstance(given, Param | NumericValue)
+    code = getattr(function, "__code__", None)
+    return code is not None and source.local_name in _names(code)
+
+
+def _names(code: CodeType) -> set[str]:
+    inner = (_names(part) for part in code.co_consts if isinstance(part, CodeType))
+    return {*code.co_names, *code.co_freevars}.union(*inner)
+
+
+def run_again(param: Param, crisp: Mapping[int, float]) -> Iterator[tuple[Any, Any]]:
+    """The index and expression of each crisp member whose rule uses a fuzzy parameter.
+
+    `crisp` holds the values that those had before, by their `id`. The expression is None if the
+    member cannot follow them, or has been assigned another value since.
+    """
+    rule, block = param._rule, param.parent_block()
+    for index, member in list(param._data.items()):
+        if is_fuzzy(member):
+            continue
+        try:
+            with _without_pyomos_log():
+                expr = rule(block, index)
+            if not holds_fuzzy(expr):
+                continue
+            before = most_plausible(replace_expressions(expr, crisp))
+            can_follow = param.mutable and math.isclose(before, value(member))
+        except ModelError:
+            can_follow = False  # The rule takes value() of a parameter that is now fuzzy.
+        except Exception:
+            continue  # The member did not come from the rule, or the rule's data is gone.
+        yield index, expr if can_follow else None
+
+
+@contextmanager
+def _without_pyomos_log() -> Iterator[None]:
+    """`value()` logs each error that passes through it."""
+    logger = logging.getLogger("pyomo.common.numeric_types")
+
+    def drop(_: logging.LogRecord) -> bool:
+        return False
+
+    logger.addFilter(drop)
+    try:
+        yield
+    finally:
+        logger.removeFilter(drop)

@@ -1,0 +1,89 @@
+"""Makes the data of a built model fuzzy.
+
+fuzzify(model.demand, spread=(0.1, 0.3))          # a mutable Param, wherever it is used
+fuzzify(model.capacity, spread=0.05, part="rhs")  # the numbers in built rows
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core import Param, Var
+from pyomo.core.base.component import Component, ComponentData
+
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.edits.fuzzify_param import fuzzify_param
+from pyomo_fuzzy.model.edits.fuzzify_rows import PARTS, fuzzify_rows, has_rows
+from pyomo_fuzzy.model.edits.selection import select
+from pyomo_fuzzy.model.edits.spread import Spread
+from pyomo_fuzzy.model.param.component import FuzzyParam
+
+_EXPECTED = "a mutable Param, a Constraint or an Objective"
+_IMMUTABLE = (
+    "has left only plain numbers in the rows. Declare it with mutable=True (setting "
+    "Param.DefaultMutable = True before the model is built does so for all), or fuzzify the "
+    "Constraint or Objective that uses it"
+)
+
+
+def fuzzify(
+    component: Component | ComponentData,
+    values: Any = None,
+    *,
+    spread: Any = None,
+    part: str = "all",
+) -> FuzzyParam:
+    """Make the numbers of a built component fuzzy, and return the `FuzzyParam` that holds them.
+
+    A `Param` becomes that `FuzzyParam` itself. In a row, each number becomes a member of a new
+    one. If the call is refused, the model is as it was.
+
+    Parameters
+    ----------
+    component:
+        A mutable `Param`, a linear `Constraint` or `Objective`, or a member, slice or list of
+        members of one.
+    values:
+        For a `Param`, anything that `FuzzyParam` takes as `initialize`. Members that it leaves
+        out stay crisp.
+    spread:
+        In place of `values`, a fraction of each number's size, or the pair `(below, above)`.
+        Zero and infinity stay crisp.
+    part:
+        Which numbers of a row: `"rhs"`, `"coefficients"` or `"all"`.
+    """
+    if isinstance(component, int | float):
+        raise ModelError(
+            f"expected {_EXPECTED}, not {component!r}. An immutable Param {_IMMUTABLE}"
+        )
+    owner, members = select(component, _EXPECTED)
+    if not isinstance(part, str) or part not in PARTS:
+        raise ModelError(f"{owner.name}: part must be one of {', '.join(PARTS)}, not {part!r}")
+    if owner.ctype is Param:
+        if not owner.mutable:
+            raise ModelError(f"{owner.name} is immutable, so it {_IMMUTABLE}")
+        if (values is None) == (spread is None):
+            raise ModelError(f"{owner.name}: give either values or spread=")
+        if part != "all":
+            raise ModelError(f"{owner.name}: part= is for a Constraint or an Objective")
+        with PauseGC():
+            widen = None if spread is None else Spread(spread, owner.name)
+            return fuzzify_param(owner, members, values, widen)
+    if owner.ctype is Var:
+        raise ModelError(
+            f"{owner.name} is of type Var, and fuzzify takes {_EXPECTED}. For a fuzzy bound, pass "
+            "a FuzzyParam to setlb or setub; for a fuzzy fixed value, unfix it and write the "
+            "constraint that it must meet"
+        )
+    if not has_rows(owner):
+        raise ModelError(
+            f"{owner.name} is of type {owner.ctype.__name__}, and fuzzify takes {_EXPECTED}"
+        )
+    if values is not None or spread is None:
+        raise ModelError(
+            f"{owner.name}: a row takes spread=, not values; afterwards, assign values to the "
+            "members of the FuzzyParam that is returned"
+        )
+    with PauseGC():
+        return fuzzify_rows(owner, members, Spread(spread, owner.name), part)

@@ -1,0 +1,51 @@
+"""The notes that `fuzzify` and `soften` leave on a block, for every later solution to carry."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from pyomo.core import Param
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ComponentData
+
+from pyomo_fuzzy.model.param.values import is_fuzzy
+
+_MOST_NAMES_SHOWN = 5
+
+
+class EditNotes:
+    """Yields each note as text. One lapses once the user has dealt with what it names."""
+
+    def __init__(self) -> None:
+        self.subjects: dict[str, list[Any]] = {}
+
+    def __iter__(self) -> Iterator[str]:
+        for text, subjects in self.subjects.items():
+            left = {id(subject): subject for subject in subjects if _is_still_so(subject)}
+            if left:
+                yield f"{listed(list(left.values()))}: {text}"
+
+
+def leave_note(block: BlockData, subjects: Iterable[Any], text: str) -> None:
+    """Say `text` of these rows while they are active, or of these Params while they are crisp."""
+    notes = vars(block).setdefault("_fuzzy_notes", EditNotes())
+    notes.subjects.setdefault(text, []).extend(subjects)
+
+
+def listed(members: list[ComponentData]) -> str:
+    """The first few names, and how many more there are."""
+    shown = [
+        (*getattr(member, "_stands_for", ()), member)[0] for member in members[:_MOST_NAMES_SHOWN]
+    ]
+    names = ", ".join(member.name for member in shown)
+    more = len(members) - _MOST_NAMES_SHOWN
+    return f"{names} and {more} more" if more > 0 else names
+
+
+def _is_still_so(subject: Any) -> bool:
+    if subject.parent_block() is None:
+        return False
+    if subject.ctype is Param:
+        return not any(map(is_fuzzy, subject.sparse_values()))
+    return subject.active

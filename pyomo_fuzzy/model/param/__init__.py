@@ -1,0 +1,1 @@
+"""`FuzzyParam`, and the ways in which its values are given. Open component.py first."""

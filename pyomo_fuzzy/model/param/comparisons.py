@@ -1,0 +1,80 @@
+"""Lets a rule ask `if m.cap > 0`, where the answer is the same for every value of `m.cap`.
+
+Pyomo gives a comparison of mutable parameters no truth value, and never consults the operands.
+Its solvers tell comparisons apart by their exact class, which rules out a subclass. So its
+`__bool__` is wrapped, and differs only for a comparison of fuzzy data, on which it would raise.
+"""
+
+from __future__ import annotations
+
+from functools import wraps
+from itertools import pairwise
+from typing import Any
+
+from pyomo.core.expr import EqualityExpression, InequalityExpression, RangedExpression
+from pyomo.core.expr.relational_expr import RelationalExpression
+
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.param.values import reached, support
+
+
+def allow_comparisons(kind: type) -> None:
+    """Give a truth value to comparisons that hold a parameter of this `kind`, and no variable."""
+    pyomos_own = RelationalExpression.__bool__
+
+    @wraps(pyomos_own)
+    def truth(comparison: RelationalExpression) -> bool:
+        return decide(comparison) if _compares_data(comparison, kind) else pyomos_own(comparison)
+
+    RelationalExpression.__bool__ = truth
+
+
+def decide(comparison: Any) -> bool:
+    """The truth of `comparison`, or a `ModelError` if it depends on the fuzzy data's values."""
+    strict = getattr(comparison, "strict", False)
+    doubts = []
+    for position, (left, right) in enumerate(pairwise(comparison.args)):
+        if left is None or right is None:
+            continue
+        low, high = _difference(left, right)
+        if isinstance(comparison, EqualityExpression):
+            always, never = low == high == 0, not low <= 0 <= high
+        elif strict[position] if isinstance(strict, tuple) else strict:
+            always, never = high < 0, low >= 0
+        else:
+            always, never = high <= 0, low > 0
+        if never:
+            return False
+        if not always:
+            doubts += [left, right]
+    if doubts:
+        ranges = [(side, *support(side)) for side in doubts]
+        spans = [f"{side} from {low:g} to {high:g}" for side, low, high in ranges if low != high]
+        raise ModelError(
+            f"cannot tell whether {comparison}: it must hold, or fail, over the whole support, "
+            f"which takes {' and '.join(spans)}. Compare a crisp value instead, such as a "
+            "parameter's .number.expected_value or an end of .number.cut(alpha)"
+        )
+    return True
+
+
+def _difference(left: Any, right: Any) -> tuple[float, float]:
+    """The range of `left - right`."""
+    (a, b), (c, d) = support(left), support(right)
+    if a == b == c == d:
+        return 0.0, 0.0
+    if a == b or c == d or b < c or d < a:
+        return a - d, b - c
+    # The two sides may move together.
+    return support(left - right)
+
+
+def _compares_data(comparison: RelationalExpression, kind: type) -> bool:
+    if not isinstance(comparison, EqualityExpression | InequalityExpression | RangedExpression):
+        return False
+    found = False
+    for node in reached(comparison):
+        if getattr(node, "is_variable_type", bool)():
+            return False
+        found = found or isinstance(node, kind)
+    return found

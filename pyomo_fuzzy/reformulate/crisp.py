@@ -1,0 +1,275 @@
+"""Reads a compiled model in one way: the feasible region, and goals with crisp expressions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import pairwise
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algebra.structure import as_ratio, radicands
+from pyomo_fuzzy.compiler.compiled import DeclaredConstraint, DeclaredGoal, FuzzyRow, Row
+from pyomo_fuzzy.deferred import sparse
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.base import blamed_on
+from pyomo_fuzzy.reformulate.builder import RegionBuilder
+from pyomo_fuzzy.reformulate.crisp_goals import SoftConstraint, read_goal
+from pyomo_fuzzy.reformulate.goals import Goal, Limit
+from pyomo_fuzzy.reformulate.readings import Robust
+from pyomo_fuzzy.reformulate.readings.affine import AffineForm, is_fuzzy, split
+from pyomo_fuzzy.reformulate.readings.choice import HowToRead
+from pyomo_fuzzy.reformulate.readings.equalities import equality_warnings, is_cautious
+from pyomo_fuzzy.reformulate.readings.interpretation import Interpretation
+from pyomo_fuzzy.reformulate.readings.linear_rows import RowTerms, SimpleRows
+from pyomo_fuzzy.reformulate.readings.point import ObjectiveViews
+from pyomo_fuzzy.reformulate.readings.reader import Reader
+from pyomo_fuzzy.reformulate.readings.views import View, end_view
+from pyomo_fuzzy.reformulate.region import LinearRows, Program, Region
+from pyomo_fuzzy.reformulate.robust import Penalties, RobustRow
+from pyomo_fuzzy.reformulate.structures import add_ordered_set, add_relation, within_relations
+
+_WORST_CASE = end_view(0.0, "pessimistic")
+
+_Item = FuzzyRow | DeclaredGoal | DeclaredConstraint
+
+
+@dataclass
+class CrispModel:
+    """A model with no fuzzy data left."""
+
+    #: The constraints and the stated limits.
+    region: Region = field(init=False)
+    #: How the objectives were read.
+    objectives: ObjectiveViews = field(init=False)
+    goals: list[Goal] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=list)
+    #: The rows that the reading added, but for the limits.
+    read_rows: list[Row] = field(default_factory=list)
+    read_blocks: list[LinearRows] = field(default_factory=list)
+    robust_rows: list[RobustRow] = field(default_factory=list)
+    #: The level that was used, if any one was.
+    alpha: float | None = None
+    notes: list[str] = field(default_factory=list)
+    #: Those of the notes that may explain why the rows, as read, leave no point.
+    advice: list[str] = field(default_factory=list)
+
+    def chosen_levels(self, x: np.ndarray) -> dict[str, float]:
+        """The necessity of each row that `Robust` read and that applies at the point."""
+        levels: dict[str, float] = {}
+        point = x.tolist() if self.robust_rows else []
+        for robust in self.robust_rows:
+            name, when = robust.row.name, robust.row.when
+            if when is None or when.evaluate(point) > 0.5:
+                level = robust.level(self.region.program.model, point)
+                levels[name] = min(level, levels.get(name, 1.0))
+        return levels
+
+    def penalty(self, x: np.ndarray) -> float:
+        """What the goals pay, at a point, for the worst cases that `Robust` leaves uncovered."""
+        point = x.tolist() if self.robust_rows else []
+        paid = (one.reading.penalty * one.uncovered.evaluate(point) for one in self.robust_rows)
+        return math.fsum(paid) + 0.0
+
+
+def crisp_builder(program: Program, rows: Sequence[Row]) -> RegionBuilder:
+    """An open builder with some rows, and with the model's relations and SOS constraints."""
+    builder = RegionBuilder(within_relations(program.whole_space()), "model")
+    for row in rows:
+        builder.add_row(row)
+    for relation in program.model.relations:
+        add_relation(builder, relation)
+    for ordered_set in program.model.ordered_sets:
+        add_ordered_set(builder, ordered_set)
+    return builder
+
+
+class Defuzzifier:
+    """Does once what every reading shares; `read` does the rest."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, model = program, program.model
+        self.reader = Reader(model)
+        #: The rows that are not linear under every reading, or that can be switched off.
+        self.other_rows: list[FuzzyRow] = []
+        groups: dict[bool, tuple[list[FuzzyRow], RowTerms]] = {}
+        for row in model.fuzzy_rows:
+            parts = split(row.expr) if row.when is None else None
+            form = parts and AffineForm(parts, self.reader.box)
+            if not form or not form.is_simple:
+                self.other_rows.append(row)
+                continue
+            if row.from_equality not in groups:
+                groups[row.from_equality] = [], RowTerms()
+            rows, terms = groups[row.from_equality]
+            rows.append(row)
+            terms.add(form)
+        #: The inequalities, and the halves of equalities.
+        self.stacks = [(rows, SimpleRows(t, len(model.names))) for rows, t in groups.values()]
+        soft = (goal for goal in model.goals if isinstance(goal, DeclaredConstraint))
+        self.soft = {one.name: SoftConstraint(one) for one in soft}
+
+    def read(self, how: HowToRead) -> CrispModel:
+        """The crisp model under some options."""
+        return _Pass(self, how).run()
+
+
+class _Pass:
+    """One reading of the whole model."""
+
+    def __init__(self, shared: Defuzzifier, how: HowToRead) -> None:
+        self._shared, self._reader, self._model = shared, shared.reader, shared.program.model
+        self._builder = crisp_builder(shared.program, self._model.rows)
+        self._meaning = Interpretation(self._model, shared.reader, how, self._builder.floor)
+        self._penalties = Penalties(self._model, self._builder)
+        self._crisp = CrispModel()
+        self._cautious_equalities: list[tuple[FuzzyRow, View]] = []
+
+    def run(self) -> CrispModel:
+        for rows, stack in self._shared.stacks:
+            self._add_stack(rows, stack)
+        goals: dict[str, list[Goal]] = {}
+        for item in sorted([*self._shared.other_rows, *self._model.goals], key=self._must_wait):
+            with blamed_on(item.name):
+                if isinstance(item, FuzzyRow):
+                    self._add_row(item)
+                    continue
+                goals[item.name] = self._goals(item)
+            for goal in goals[item.name]:
+                self._impose_limits(goal)
+                self._keep_defined(goal)
+        crisp = self._crisp
+        crisp.goals = [
+            self._proved(goal) for item in self._model.goals for goal in goals[item.name]
+        ]
+        crisp.region = self._builder.close()
+        crisp.robust_rows = self._penalties.rows
+        crisp.alpha, crisp.objectives = self._meaning.alpha, self._meaning.objective_views()
+        crisp.advice = equality_warnings(self._model, self._reader, self._cautious_equalities)
+        crisp.notes = [*self._meaning.notes, *crisp.advice]
+        return crisp
+
+    def _must_wait(self, item: _Item) -> bool:
+        """What needs no proof comes first, so that its rows can serve the proofs of the rest."""
+        needs_proofs = self._reader.needs_proofs
+        if isinstance(item, DeclaredConstraint):
+            return self._shared.soft[item.name].needs_proofs(self._reader)
+        if isinstance(item, FuzzyRow):
+            return needs_proofs(item.expr)
+        # A goal may have to pay for a row that needs proofs.
+        return self._has_late_penalties or needs_proofs(item.expr, -item.segments[0].direction)
+
+    @cached_property
+    def _has_late_penalties(self) -> bool:
+        rows = self._shared.other_rows
+        return any(self._robust(row) and self._reader.needs_proofs(row.expr) for row in rows)
+
+    def _robust(self, row: FuzzyRow) -> Robust | None:
+        reading = self._meaning.choice.for_constraint(row.name)
+        return reading if isinstance(reading, Robust) and is_fuzzy(row.expr) else None
+
+    def _view(self, row: FuzzyRow) -> View:
+        view = self._meaning.row_view(row.name, row.from_equality)
+        if row.from_equality and is_cautious(view):
+            self._cautious_equalities.append((row, view))
+        return view
+
+    def _add_stack(self, rows: Sequence[FuzzyRow], stack: SimpleRows) -> None:
+        views, view_of_row = self._views(rows)
+        matrix, upper = stack.read(self._reader.parameters, views, view_of_row)
+        how = self._meaning.how
+        if any(isinstance(reading, Robust) for reading in (how.rows, *dict(how.by_name).values())):
+            at_worst = stack.read(self._reader.parameters, [_WORST_CASE], view_of_row)
+            plain = self._add_robust(rows, _expressions(*at_worst), _expressions(matrix, upper))
+            if not plain:
+                return
+            rows, matrix, upper = [rows[i] for i in plain], matrix[plain], upper[plain]
+        names, lower = [row.name for row in rows], np.full(len(upper), -math.inf)
+        self._crisp.read_blocks.append(self._builder.add_matrix(names, matrix, lower, upper))
+
+    def _add_robust(
+        self, rows: Sequence[FuzzyRow], worsts: Iterator[Expr], helds: Iterator[Expr]
+    ) -> list[int]:
+        """Add those of the rows that are robust, and return the places of the others."""
+        plain = []
+        for place, (row, worst, held) in enumerate(zip(rows, worsts, helds, strict=True)):
+            if reading := self._robust(row):
+                with blamed_on(row.name):
+                    self._keep(*self._penalties.formulate(row, reading, worst, held))
+            else:
+                plain.append(place)
+        return plain
+
+    def _views(self, rows: Sequence[FuzzyRow]) -> tuple[list[View], np.ndarray]:
+        """The views that the rows take, and the place among them of each row's."""
+        if not self._meaning.how.by_name and not rows[0].from_equality:
+            with blamed_on(rows[0].name):
+                return [self._view(rows[0])], np.zeros(len(rows), int)
+        places: dict[int, tuple[int, View]] = {}
+        view_of_row = []
+        try:
+            for row in rows:
+                view = self._view(row)
+                view_of_row.append(places.setdefault(id(view), (len(places), view))[0])
+        except ModelError:
+            with blamed_on(row.name):
+                raise
+        return [view for _, view in places.values()], np.array(view_of_row)
+
+    def _add_row(self, row: FuzzyRow) -> None:
+        expr = self._meaning.read(row.name, row.expr, partial(self._view, row))
+        if reading := self._robust(row):
+            worst = self._meaning.read(row.name, row.expr, lambda: _WORST_CASE)
+            is_affine = self._reader.form(row.expr) is not None
+            self._keep(*self._penalties.formulate(row, reading, worst, expr, is_affine))
+        else:
+            self._keep(Row(row.name, expr, upper=0.0, when=row.when))
+
+    def _keep(self, *rows: Row) -> None:
+        for row in rows:
+            self._builder.add_row(row)
+            self._crisp.read_rows.append(row)
+
+    def _goals(self, declared: DeclaredGoal | DeclaredConstraint) -> list[Goal]:
+        if isinstance(declared, DeclaredGoal):
+            return read_goal(self._meaning, declared, self._penalties.paid_by(declared))
+        return [self._shared.soft[declared.name].read(self._meaning, self._builder)]
+
+    def _proved(self, goal: Goal) -> Goal:
+        """The goal, once its denominators are known to keep their signs."""
+        if not any(side.benefit.terms for side in goal.sides):
+            return goal
+        sides = []
+        with blamed_on(goal.name):
+            for side in goal.sides:
+                self._builder.require_defined(side.benefit)
+                ratio = as_ratio(side.benefit)
+                sign = 1 if ratio is None else self._builder.sign_of(ratio[1])
+                sides.append(replace(side, denominator_sign=sign))
+        return replace(goal, sides=tuple(sides))
+
+    def _keep_defined(self, goal: Goal) -> None:
+        """A solve for another goal must not leave the domain of this one's roots and logarithms."""
+        for inner in {arg: None for side in goal.sides for arg in radicands(side.benefit)}:
+            if inner.is_affine and self._reader.box.range(inner)[0] < 0:
+                self._keep(Row(f"the domain of {goal.name}", inner, lower=0.0))
+
+    def _impose_limits(self, goal: Goal) -> None:
+        beta = self._meaning.how.beta if goal.is_constraint else None
+        for side in goal.sides:
+            if side.limit is not None:
+                what = f"bound at beta={beta:g}" if beta else "limit"
+                limit = Limit(goal.name, what, side, side.benefit_at(beta or 0.0), goal.when)
+                limit.impose(self._builder)
+                self._crisp.limits.append(limit)
+
+
+def _expressions(matrix: sparse.csr_array, upper: np.ndarray) -> Iterator[Expr]:
+    """The `e` of each row `e <= 0`."""
+    columns, values = matrix.indices.tolist(), matrix.data.tolist()
+    for (start, end), bound in zip(pairwise(matrix.indptr.tolist()), upper.tolist(), strict=True):
+        pairs = zip(columns[start:end], values[start:end], strict=True)
+        yield Expr({j: c for j, c in pairs if c}, -bound)

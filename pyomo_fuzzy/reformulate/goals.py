@@ -1,0 +1,320 @@
+"""Goals once their fuzzy data has been read, and the rows that give their memberships."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import Expr, combine
+from pyomo_fuzzy.algebra.structure import (
+    as_ratio,
+    is_piecewise_linear,
+    largest_coefficient,
+    size_at,
+)
+from pyomo_fuzzy.model.segments import Segment
+from pyomo_fuzzy.reformulate.builder import RegionBuilder
+from pyomo_fuzzy.reformulate.tolerances import BROKEN_BY_COEFFICIENT, BROKEN_BY_SIZE, SAME_SLOPE
+from pyomo_fuzzy.solvers.problem import Status
+
+#: A value for each column.
+Point = Sequence[float] | np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """One segment of a goal, turned so that more is better.
+
+    The goal's value is `segment.direction * benefit + offset`. `target` and `limit`
+    are values of `benefit`, so a large constant costs them no precision.
+    """
+
+    segment: Segment
+    benefit: Expr
+    offset: float
+    target: float | None
+    limit: float | None
+    #: The proved sign of the denominator, if the benefit is a linear ratio; 0 if unproved.
+    denominator_sign: int = 1
+    #: A column in the benefit that is no variable, but stands for a change of right-hand side.
+    shift: int | None = None
+    #: For a soft constraint in a Disjunct, the benefit without the term that meets it while off.
+    shown: Expr | None = None
+
+    @staticmethod
+    def of(segment: Segment, benefit: Expr) -> Side:
+        """From `segment.direction` times the goal's expression."""
+        target, limit = (
+            None if value is None else segment.direction * value - benefit.constant
+            for value in (segment.target, segment.limit)
+        )
+        return Side(
+            segment, benefit.without_constant(), segment.direction * benefit.constant, target, limit
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        format_1 = {"flank": "segment", "gain": "benefit"}
+        vars(self).update({format_1.get(name, name): value for name, value in state.items()})
+
+    def value_of(self, benefit: float) -> float:
+        """The goal's value, in the user's terms, at a value of the benefit."""
+        return self.segment.direction * benefit + self.offset + 0.0
+
+    @property
+    def has_range(self) -> bool:
+        """Whether its target and limit are both known."""
+        return self.target is not None and self.limit is not None
+
+    @property
+    def span(self) -> float:
+        """From limit to target; 0 if the side is held there, or has no range."""
+        return 0.0 if self.target is None or self.limit is None else self.target - self.limit
+
+    @cached_property
+    def scale(self) -> float:
+        """A unit for the benefit, which makes it comparable with others."""
+        return self.span or largest_coefficient(self.benefit)
+
+    def benefit_at(self, share: float) -> float:
+        """The benefit that lies `share` of the way from the limit to the target."""
+        assert self.limit is not None
+        return self.limit + share * self.span
+
+    @property
+    def ratio(self) -> tuple[Expr, Expr] | None:
+        """The benefit's numerator and denominator, if it is a linear ratio with a proved sign."""
+        return as_ratio(self.benefit) if self.denominator_sign else None
+
+    @cached_property
+    def fraction(self) -> tuple[Expr, Expr]:
+        """The benefit as a numerator and a positive denominator, which is 1 but for a ratio."""
+        if self.ratio is None:
+            return self.benefit, Expr.of(1.0)
+        top, bottom = self.ratio
+        return top * self.denominator_sign, bottom * self.denominator_sign
+
+    @cached_property
+    def line(self) -> Expr:
+        """0 at the limit and 1 at the target, and not capped at either."""
+        return (self.benefit - self.benefit_at(0)) * (1 / self.span)
+
+    def line_at(self, x: Point) -> float:
+        """The line's value at a point."""
+        assert self.limit is not None and self.target is not None
+        return (self.benefit.evaluate(x) - self.limit) / (self.target - self.limit)
+
+    def is_broken(self, x: Point) -> bool:
+        """Whether the point is beyond the limit, by more than a solver's tolerance."""
+        shortfall = self.benefit_at(0) - self.benefit.evaluate(x)
+        floor = BROKEN_BY_COEFFICIENT * largest_coefficient(self.benefit)
+        return shortfall > floor and shortfall > BROKEN_BY_SIZE * size_at(self.benefit, x)
+
+    @property
+    def convex_kinks(self) -> set[int]:
+        """The pieces of the curve that are steeper than the one before."""
+        slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(self.curve)]
+        return {k + 1 for k, (a, b) in enumerate(pairwise(slopes)) if b > a + SAME_SLOPE * abs(b)}
+
+    @property
+    def curve(self) -> tuple[tuple[float, float], ...]:
+        """The corners of the membership, as (share of the range, membership)."""
+        return self.segment.curve or ((0.0, 0.0), (1.0, 1.0))
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether the membership never falls as the benefit rises."""
+        curve = self.segment.curve
+        return curve is None or all(a[1] <= b[1] for a, b in pairwise(curve))
+
+    def grade(self, share: float) -> float:
+        """The membership at a share of the way from the limit to the target."""
+        if self.segment.curve is None:
+            return min(max(share, 0.0), 1.0)
+        shares, grades = zip(*self.curve, strict=True)
+        return float(np.interp(share, shares, grades))
+
+    def share_for(self, grade: float) -> float:
+        """The least share at which a monotone curve reaches `grade`, or else its peak."""
+        if grade <= self.curve[0][1]:
+            return 0.0
+        for (start, low), (end, high) in pairwise(self.curve):
+            if grade <= high:
+                return start + (end - start) * (grade - low) / (high - low)
+        return 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """A goal, objective or soft constraint. Its membership is the lowest of its sides'."""
+
+    name: str
+    #: The names of the member and the component that declared it.
+    family: tuple[str, ...]
+    #: "goal", "objective", "level", "soft", or "kept" for a soft constraint that is not traded off.
+    kind: str
+    sides: tuple[Side, ...]
+    weight: float = 1.0
+    priority: float = 1.0
+    when: Expr | None = None
+    #: The expression that a Taylor linearisation replaced.
+    exact: Expr | None = None
+    #: A level's pessimistic benefit, whose worst value is its limit.
+    pessimistic: Expr | None = None
+    #: The weakest status among the solves that its range rests on.
+    range_status: Status = Status.OPTIMAL
+    #: The least membership that it may have.
+    at_least: float = 0.0
+    #: The sides on which the membership varies.
+    slopes: tuple[Side, ...] = field(init=False, repr=False)
+    has_range: bool = field(init=False, repr=False)
+    #: Whether each side is a sloped straight line in the columns, with no switch.
+    is_straight: bool = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        # Worked out at once and not on demand, since a model may have thousands of goals.
+        slopes = tuple([side for side in self.sides if side.span])
+        straight = [s for s in slopes if not s.benefit.terms and s.segment.curve is None]
+        vars(self).update(
+            slopes=slopes,
+            has_range=len(slopes) == len(self.sides) or all(s.has_range for s in self.sides),
+            is_straight=self.when is None and 0 < len(straight) == len(self.sides),
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    @property
+    def is_constraint(self) -> bool:
+        """Whether it is a soft constraint, whose slack earns nothing."""
+        return self.kind in ("soft", "kept")
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether every side is."""
+        return all(side.is_monotone for side in self.sides)
+
+    @property
+    def is_directed(self) -> bool:
+        """Whether more of its one benefit is always better, past the target too."""
+        return not self.is_constraint and len(self.sides) == 1 and self.is_monotone
+
+    @property
+    def has_ratio(self) -> bool:
+        """Whether some side is a linear ratio."""
+        return not self.is_straight and any(side.ratio for side in self.sides)
+
+    @property
+    def has_sloped_ratio(self) -> bool:
+        """Whether a row for its membership would be curved, though each level of it is linear."""
+        return self.has_ratio and bool(self.slopes)
+
+    @property
+    def has_linear_levels(self) -> bool:
+        """Whether asking for a given membership takes only linear rows."""
+        return self.is_monotone and all(
+            is_piecewise_linear(side.benefit) or side.ratio for side in self.sides
+        )
+
+    @property
+    def peak(self) -> float:
+        """The membership at the target."""
+        if self.is_straight:
+            return 1.0
+        return min((side.curve[-1][1] for side in self.slopes), default=1.0)
+
+    def is_on(self, x: Point) -> bool:
+        """False where its switch is 0."""
+        return self.when is None or self.when.evaluate(x) > 0.5
+
+    def membership(self, x: Point) -> float:
+        """At a point; NaN if it has no range."""
+        if self.is_straight:
+            return max(min(1.0, *[side.line_at(x) for side in self.sides]), 0.0)
+        if not self.is_on(x):
+            return 0.0
+        if not self.has_range:
+            return math.nan
+        if any(side.is_broken(x) for side in self.sides if not side.span):
+            return 0.0
+        return min((side.grade(side.line_at(x)) for side in self.slopes), default=1.0)
+
+
+def traded_off(goals: Iterable[Goal]) -> list[Goal]:
+    """Those that a method weighs against each other."""
+    return [goal for goal in goals if goal.kind != "kept"]
+
+
+class Limit(NamedTuple):
+    """A hard bound, `benefit >= bound`, that the user could move."""
+
+    name: str
+    #: What kind of bound it is, for messages.
+    what: str
+    side: Side
+    bound: float
+    when: Expr | None = None
+
+    def impose(self, builder: RegionBuilder) -> None:
+        """Add its row."""
+        scale = 1 / (
+            self.side.scale if self.side.benefit.terms else largest_coefficient(self.side.benefit)
+        )
+        is_plain = self.what == "limit" and self.when is None and self.side.benefit.is_affine
+        name = limit_row_name(self.name, self.side) if is_plain else self.name
+        builder.add(name, self.side.benefit * scale, self.bound * scale, when=self.when)
+
+
+def limit_row_name(goal: str, side: Side) -> str:
+    """The name by which `Lines` finds the row of a straight side's limit."""
+    return f"{goal} lower limit" if side.segment.direction > 0 else f"{goal} upper limit"
+
+
+def add_membership(builder: RegionBuilder, goal: Goal) -> Expr:
+    """An expression that can rise as far as the goal's membership, and no further."""
+    if not goal.slopes:
+        return Expr.of(1.0) if goal.when is None else goal.when
+    membership = builder.column(f"{goal.name} membership", 0.0, goal.peak)
+    if goal.when is not None:
+        builder.add(goal.name, membership - goal.when, upper=0.0)
+    for side in goal.slopes:
+        if side.segment.curve is None:
+            builder.add(goal.name, side.line - membership, lower=0.0, when=goal.when)
+        else:
+            builder.add(goal.name, _along_curve(builder, goal, side) - membership, lower=0.0)
+    return membership
+
+
+def _along_curve(builder: RegionBuilder, goal: Goal, side: Side) -> Expr:
+    """The incremental formulation: a step for each piece, and a binary for each convex kink."""
+    steps: list[Expr] = []
+    rises: list[tuple[float, Expr]] = []
+    run: list[tuple[Expr, float]] = []
+    gate = None
+    kinks = side.convex_kinks
+    for k, ((start, low), (end, high)) in enumerate(pairwise(side.curve)):
+        length, slope = end - start, (high - low) / (end - start)
+        if k in kinks:
+            gate = builder.binary(f"{goal.name} kink", picks_piece=True)
+            for earlier, full in run:
+                builder.add(goal.name, earlier - gate * full, lower=0.0)
+            run = []
+        step = builder.column(f"{goal.name} step", 0.0, length)
+        if gate is not None:
+            builder.add(goal.name, step - gate * length, upper=0.0)
+        steps.append(step)
+        rises.append((slope, step))
+        run.append((step, length))
+    surplus = side.line - combine((1.0, step) for step in steps)
+    builder.add(goal.name, surplus, lower=0.0, when=goal.when)
+    if not side.is_monotone:
+        # Otherwise the steps could stop on a lower peak that the value has already passed.
+        assert gate is not None
+        builder.add(goal.name, surplus, upper=0.0, when=(goal.when or Expr.of(1.0)) - gate)
+    return combine(rises) + side.curve[0][1]

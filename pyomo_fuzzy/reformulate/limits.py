@@ -1,0 +1,49 @@
+"""Hard demands that the user could move, and that an infeasibility is explained by."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.reformulate.builder import RegionBuilder
+from pyomo_fuzzy.reformulate.goals import Goal, Limit, add_membership
+from pyomo_fuzzy.reformulate.region import Region
+
+
+class LeastMembership(NamedTuple):
+    """A goal's `at_least`: its membership is to be `bound` or more (Chen and Tsai)."""
+
+    name: str
+    goal: Goal
+    bound: float
+
+    def impose(self, builder: RegionBuilder) -> None:
+        """Add its rows, which are linear wherever the goal's limit is."""
+        name, goal, least = self
+        if not goal.is_monotone:
+            builder.add(name, add_membership(builder, goal), lower=least)
+            return
+        if least > goal.peak:
+            builder.add(name, Expr.of(goal.peak), lower=least)
+        if goal.when is not None:
+            builder.add(name, goal.when, lower=1.0)
+        for side in goal.sides:
+            bound = side.benefit_at(side.share_for(least))
+            Limit(name, "at_least", side, bound).impose(builder)
+
+
+AnyLimit = Limit | LeastMembership
+
+
+def least_memberships(goals: Iterable[Goal]) -> list[LeastMembership]:
+    """What `at_least` asks of those goals that have a range."""
+    return [LeastMembership(g.name, g, g.at_least) for g in goals if g.at_least and g.has_range]
+
+
+def within(region: Region, limits: Iterable[AnyLimit], group: str) -> Region:
+    """The part of the region where the limits hold; `group` names their rows."""
+    builder = RegionBuilder(region, group)
+    for limit in limits:
+        limit.impose(builder)
+    return builder.close()

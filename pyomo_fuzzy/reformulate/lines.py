@@ -1,0 +1,109 @@
+"""The rows of many straight memberships at once.
+
+A soft constraint first reaches the solver as its limit, `line >= 0`. Every later demand on it
+is that row again, with a higher bound or one more column. So it takes the limit's place and
+key: the LP never grows, and each solve starts from the basis of the one before.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.deferred import sparse
+from pyomo_fuzzy.reformulate.builder import RegionBuilder
+from pyomo_fuzzy.reformulate.goals import Goal, add_membership, limit_row_name
+from pyomo_fuzzy.reformulate.region import Region
+
+
+class Lines:
+    """The lines of those goals that are straight, one row for each side."""
+
+    def __init__(self, goals: Iterable[Goal]) -> None:
+        self.goals = [goal for goal in goals if goal.is_straight]
+        sides = [side for goal in self.goals for side in goal.sides]
+        #: For each row, the position of its goal.
+        self.owners = np.repeat(np.arange(len(self.goals)), [len(g.sides) for g in self.goals])
+        #: The row of each benefit, by its id.
+        self.rows = {id(side.benefit): row for row, side in enumerate(sides)}
+        self.names = [limit_row_name(g.name, side) for g in self.goals for side in g.sides]
+        self.limits = np.array([side.limit for side in sides], float)
+        self.spans = np.array([side.target for side in sides], float) - self.limits
+        terms = [side.benefit.linear for side in sides]
+        self._entry_rows = np.repeat(np.arange(len(sides)), list(map(len, terms)))
+        self._columns = np.fromiter(chain.from_iterable(terms), np.int32)
+        self._values = np.fromiter(chain.from_iterable(map(dict.values, terms)), float)
+
+    def at(self, x: np.ndarray) -> np.ndarray:
+        """The value of each line at a point."""
+        return (self._sums(self._values * x[self._columns]) - self.limits) / self.spans
+
+    def sizes(self, x: np.ndarray) -> np.ndarray:
+        """The scale of the rounding errors in `at`."""
+        least = np.full(len(self.spans), np.inf)
+        np.minimum.at(least, self._entry_rows, abs(self._values))
+        total = self._sums(abs(self._values * x[self._columns]))
+        return np.maximum(total, np.where(least < np.inf, least, 0.0)) / self.spans
+
+    def memberships(self, x: np.ndarray) -> np.ndarray:
+        """The membership of each goal at a point."""
+        grades = np.ones(len(self.goals))
+        np.minimum.at(grades, self.owners, self.at(x))
+        return np.maximum(grades, 0.0)
+
+    def impose(
+        self,
+        region: Region,
+        floors: np.ndarray | float,
+        columns: Sequence[int] | np.ndarray = (),
+        slopes: Sequence[float] | np.ndarray = (),
+        pinned: np.ndarray | bool = False,
+    ) -> Region:
+        """The region with `line >= floor + slope * column` in place of each limit.
+
+        There is a floor for each row, and a column and a slope for each goal or for none.
+        Rows that are `pinned` are equalities.
+        """
+        if not self.goals:
+            return region
+        rows, indices = self._entry_rows, self._columns
+        values = self._values / self.spans[rows]
+        if len(columns):
+            rows = np.append(rows, np.arange(len(self.owners)))
+            indices = np.append(indices, np.asarray(columns, np.int32)[self.owners])
+            values = np.append(values, -np.asarray(slopes, float)[self.owners])
+        shape = len(self.owners), region.program.width
+        matrix = sparse.csr_array((values, (rows, indices)), shape=shape)
+        lower = floors + self.limits / self.spans
+        return region.with_rows_replaced(self.names, matrix, lower, np.where(pinned, lower, np.inf))
+
+    def _sums(self, entries: np.ndarray) -> np.ndarray:
+        return np.bincount(self._entry_rows, entries, len(self.spans))
+
+
+class Memberships:
+    """Gives goals a term that can rise to their membership, and at `close` adds the rows."""
+
+    def __init__(self, builder: RegionBuilder) -> None:
+        self._builder = builder
+        self._straight: list[Goal] = []
+        self._columns: list[int] = []
+
+    def of(self, goal: Goal) -> Expr:
+        """The goal's term. Ask once for each goal."""
+        if not goal.is_straight:
+            return add_membership(self._builder, goal)
+        column = self._builder.column(f"{goal.name} membership", 0.0, 1.0)
+        self._straight.append(goal)
+        self._columns.extend(column.linear)
+        return column
+
+    def close(self) -> Region:
+        """The builder's region, with the rows."""
+        region = self._builder.close()
+        if not self._straight:
+            return region
+        return Lines(self._straight).impose(region, 0.0, self._columns, np.ones(len(self._columns)))

@@ -1,0 +1,68 @@
+"""Many rows `e <= 0` whose readings are all affine, read together as arrays.
+
+This is what keeps a large model, and each further level of a sweep, cheap.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyomo_fuzzy.deferred import sparse
+from pyomo_fuzzy.reformulate.readings.affine import AffineForm
+from pyomo_fuzzy.reformulate.readings.views import Parameters, View
+
+
+class RowTerms:
+    """Collects the rows' terms, so that their forms need not be kept."""
+
+    def __init__(self) -> None:
+        #: The entries of each form, and how many each has.
+        self.fuzzy, self.fuzzy_counts = array("d"), array("q")
+        #: The crisp terms; a constant's column is -1.
+        self.columns, self.values, self.counts = array("q"), array("d"), array("q")
+
+    def add(self, form: AffineForm) -> None:
+        """Add a row, whose form `is_simple`."""
+        self.fuzzy += form.entries
+        self.fuzzy_counts.append(len(form.entries) // 4)
+        self.columns.extend([*form.crisp.linear, -1])
+        self.values.extend([*form.crisp.linear.values(), form.crisp.constant])
+        self.counts.append(len(form.crisp.linear) + 1)
+
+
+class SimpleRows:
+    """The rows as one matrix, whose pattern is the same under every reading."""
+
+    def __init__(self, terms: RowTerms, width: int) -> None:
+        positions, columns, factors, rising = np.asarray(terms.fuzzy).reshape(-1, 4).T
+        self._positions, self._rising = positions.astype(int), rising > 0
+        self._factors, self._fixed = factors.copy(), np.asarray(terms.values)
+        numbers = np.arange(len(terms.counts))
+        self._row_of = np.repeat(numbers, terms.fuzzy_counts)
+        rows = np.concatenate([self._row_of, np.repeat(numbers, terms.counts)])
+        columns = np.concatenate([columns.astype(int), terms.columns])
+        # Each row's constant sorts first, as column -1.
+        cells, self._cell_of = np.unique(rows * (width + 1) + columns + 1, return_inverse=True)
+        rows, columns = np.divmod(cells, width + 1)
+        self._is_constant = columns == 0
+        self._columns = columns[~self._is_constant] - 1
+        self._starts = np.searchsorted(rows[~self._is_constant], np.arange(len(numbers) + 1))
+        self._shape = len(numbers), width
+
+    def read(
+        self, parameters: Parameters, views: Sequence[View], view_of_row: np.ndarray
+    ) -> tuple[sparse.csr_array, np.ndarray]:
+        """The matrix, and the upper bound of each row. Row i takes `views[view_of_row[i]]`."""
+        if len(views) == 1:
+            values = parameters.values(views[0], self._positions, self._rising)
+        else:
+            values, which = np.empty(len(self._factors)), view_of_row[self._row_of]
+            ends = np.cumsum(np.bincount(which, minlength=len(views)))[:-1]
+            for view, some in zip(views, np.split(np.argsort(which), ends), strict=True):
+                values[some] = parameters.values(view, self._positions[some], self._rising[some])
+        cells = np.bincount(self._cell_of, np.concatenate([self._factors * values, self._fixed]))
+        arrays = cells[~self._is_constant], self._columns, self._starts
+        return sparse.csr_array(arrays, shape=self._shape), -cells[self._is_constant]

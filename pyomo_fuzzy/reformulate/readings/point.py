@@ -1,0 +1,89 @@
+"""The number that an expression with fuzzy parameters comes to under one plan."""
+
+from __future__ import annotations
+
+import math
+import pickle
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import Expr, evaluator
+from pyomo_fuzzy.compiler.compiled import CompiledModel
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy, split
+from pyomo_fuzzy.reformulate.readings.extension import ExtendedCuts
+from pyomo_fuzzy.reformulate.readings.views import View, at_levels, cut_of, rank_of, total_weight
+
+Point = Sequence[float] | Mapping[int, float] | np.ndarray
+
+
+def at_point(expr: Expr, x: Point) -> Expr:
+    """The expression in its fuzzy parameters alone."""
+    parts = split(expr)
+    if parts is None:
+        return expr.substitute({j: float(x[j]) for j in expr.columns() if j >= 0})
+    # The usual case, and many times quicker.
+    value = evaluator(x)
+    return Expr({j: c for j, factor in parts[1].items() if (c := value(factor))}, value(parts[0]))
+
+
+def read_at(model: CompiledModel, expr: Expr, x: Point, view: View) -> float:
+    """A cost at a point, under a view. It takes the time of the expression, not of the model."""
+    if not is_fuzzy(expr):
+        return expr.evaluate(x)
+    cost = at_point(expr, x)
+    numbers = {j: model.numbers[-1 - j] for j in cost.columns()}
+    if callable(view):
+        name = model.parameter_names.__getitem__
+        return cost.evaluate(
+            {j: rank_of(view, number, partial(name, -1 - j)) for j, number in numbers.items()}
+        )
+    if not cost.is_affine:
+        cuts = ExtendedCuts(cost, numbers)
+        return math.fsum(weight * cuts(alpha)[side] for weight, alpha, side in at_levels(view))
+    return total_weight(view) * cost.constant + math.fsum(
+        weight * c * cut_of(numbers[j], level)[side if c > 0 else 1 - side]
+        for j, c in cost.linear.items()
+        for weight, level, side in view
+    )
+
+
+class ObjectiveViews:
+    """How a solve read its objectives, kept to read other expressions in the same way."""
+
+    def __init__(self, general: View | str, by_goal: Mapping[str, View]) -> None:
+        """`general` is text, which says why, if there is no such view."""
+        self._general, self._by_goal = general, dict(by_goal)
+
+    def value_at(
+        self, model: CompiledModel, expr: Expr, x: Point, direction: int, goal: str | None = None
+    ) -> float:
+        """The expression's value, if more of it is better (`direction` 1) or worse (-1).
+
+        Of `model`, only the fuzzy numbers and their names are used. `goal` picks the reading
+        of the goal that was declared under that name.
+        """
+        if not is_fuzzy(expr):
+            return expr.evaluate(x)
+        return -direction * read_at(model, expr * -direction, x, self.view(goal)) + 0.0
+
+    def view(self, goal: str | None = None) -> View:
+        """The view of a goal; the general one if it has none of its own."""
+        view = self._by_goal.get(goal or "", self._general)
+        if isinstance(view, str):
+            raise ModelError(view)
+        return view
+
+    def __getstate__(self) -> bytes:
+        # A ranking may be a lambda, or something that no pickler takes.
+        import cloudpickle
+
+        with suppress(pickle.PicklingError, TypeError, AttributeError):
+            return cloudpickle.dumps((self._general, self._by_goal))
+        return pickle.dumps(("the ranking that read the objectives could not be saved", {}))
+
+    def __setstate__(self, state: bytes) -> None:
+        self._general, self._by_goal = pickle.loads(state)

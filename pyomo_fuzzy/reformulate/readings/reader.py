@@ -1,0 +1,71 @@
+"""Turns an expression with fuzzy parameters into a crisp one, under a view."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import Expr, combine
+from pyomo_fuzzy.algebra.intervals import Box
+from pyomo_fuzzy.algebra.structure import merge_ratios
+from pyomo_fuzzy.compiler.compiled import CompiledModel
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.reformulate.readings.affine import AffineForm, is_fuzzy, split
+from pyomo_fuzzy.reformulate.readings.monotone import Ends, Floor
+from pyomo_fuzzy.reformulate.readings.views import Parameters, View, at_levels, has_means
+
+
+class Reader:
+    """Keeps what it learns of each expression, so that reading at a new level is cheap."""
+
+    def __init__(self, model: CompiledModel) -> None:
+        self.parameters = Parameters(model.numbers, model.parameter_names)
+        self._model = model
+        lower, upper = model.lower.item, model.upper.item
+        self.box = Box(lambda j: (lower(j), upper(j)))
+        # Keyed by identity, since hashing a long expression costs as much as splitting it.
+        self._forms: dict[tuple[int, int], tuple[Expr, AffineForm | None]] = {}
+
+    def form(self, expr: Expr, way: int = 1) -> AffineForm | None:
+        """The form of `way * expr`, if that is affine in the parameters."""
+        if (id(expr), way) not in self._forms:
+            parts = split(expr * way)
+            self._forms[id(expr), way] = expr, parts and AffineForm(parts, self.box)
+        return self._forms[id(expr), way][1]
+
+    def needs_proofs(self, expr: Expr, way: int = 1) -> bool:
+        """Whether reading it may depend on the feasible region."""
+        if not is_fuzzy(expr):
+            return False
+        form = self.form(expr, way)
+        return form is None or any(factor.terms for factor in form.others.values())
+
+    def is_integrated(self, expr: Expr, view: View, way: int) -> bool:
+        """Whether `read` has to integrate numerically."""
+        return has_means(view) and self.form(expr, way) is None
+
+    def read(self, expr: Expr, view: View, floor: Floor | None = None, way: int = 1) -> Expr:
+        """`way * expr` under the view. `floor` sharpens what the bounds alone can prove."""
+        floor = floor or (lambda part: self.box.range(part)[0])
+        form = self.form(expr, way)
+        if form is not None:
+            if self.needs_proofs(expr, way):
+                return form.read(self.parameters, view, Ends(self._model, {}, floor).sign)
+            # An affine factor's sign is settled later, when its absolute value is linearised.
+            return form.read(self.parameters, view, lambda factor: None)
+        columns = [j for j in expr.columns() if j < 0]
+        positions = -1 - np.array(columns, dtype=int)
+        if callable(view):
+            ranks = self.parameters.ranks(view, positions).tolist()
+            result = (expr * way).substitute(dict(zip(columns, ranks, strict=True)))
+        else:
+            parts = []
+            for weight, level, side in at_levels(view):
+                lows, highs = self.parameters.cut(level, positions).tolist()
+                cuts = dict(zip(columns, zip(lows, highs, strict=True), strict=True))
+                parts.append((weight, Ends(self._model, cuts, floor).end(expr * way, side)))
+            result = combine(parts)
+        if not math.isfinite(result.constant + sum(result.linear.values())):
+            raise ModelError("it is undefined at the values that its fuzzy parameters take")
+        return merge_ratios(result)

@@ -1,0 +1,159 @@
+"""A plan against drawn data.
+
+    trial = solution.simulate(10_000, seed=1)
+    print(trial)
+
+A fuzzy number is not a probability law, so this assumes one, which `law` names.
+"""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Iterator, Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algorithms.simulation.draws import Expressions, Sampler, runs
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.results import views
+from pyomo_fuzzy.results.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas
+
+#: What each law assumes of a parameter.
+LAWS = {
+    "cuts": "takes a uniform level, and a uniform value in that cut",
+    "uniform": "is uniform over its support",
+}
+#: The most numbers that a simulation keeps: one for each draw of each fuzzy objective, and two.
+MOST_KEPT = 10**8
+#: Rows and draws are taken in blocks of this shape, which bounds the memory in use.
+_BLOCK_ROWS, _BLOCK_DRAWS = 256, 4096
+
+_Side = tuple[Expr, float]
+
+
+class Simulation(views.Viewed):
+    """Returned by `Solution.simulate()`. Print it for a summary."""
+
+    def __init__(self, plan: Plan, draws: int, seed: int | None, law: str) -> None:
+        #: How many sets of data were drawn.
+        self.draws = _whole(draws, "draws", least=1)
+        #: The seed that repeats this simulation, also if none was given.
+        self.seed = secrets.randbits(32) if seed is None else _whole(seed, "seed", least=0)
+        if not isinstance(law, str) or law not in LAWS:
+            raise ModelError(f"simulate: unknown law {law!r}; the valid ones are {', '.join(LAWS)}")
+        #: The probability law that was assumed.
+        self.law = law
+        record = plan.record
+        objectives = {name: plan.at(record.expressions[name]) for name in record.directions}
+        fuzzy = {name: expr for name, expr in objectives.items() if not expr.is_constant}
+        if self.draws * (len(fuzzy) + 2) > MOST_KEPT:
+            raise ModelError(
+                f"simulate: {self.draws:,} draws are too many to keep; this model allows "
+                f"{MOST_KEPT // (len(fuzzy) + 2):,}"
+            )
+        sampler = Sampler(record.numbers, record.parameter_names, self.seed, law)
+        drawn = dict(zip(fuzzy, self._drawn(list(fuzzy.values()), sampler), strict=True))
+        #: Each objective's values; a single number for one that the data does not move.
+        self._objectives = {name: drawn.get(name, e.constant) for name, e in objectives.items()}
+        self._row_names = list(record.rows)
+        #: For each row: how often it fails, how often that has a size, their sum and the largest.
+        self._failures = np.zeros((len(record.rows), 4))
+        #: For each draw: how many rows fail, and by how much in all.
+        self._failed, self._violation = np.zeros(self.draws, int), np.zeros(self.draws)
+        rows = [plan.excesses(row) for row in record.rows.values()]
+        for block in runs(len(rows), _BLOCK_ROWS):
+            self._try_rows(rows[block.start : block.stop], block, sampler)
+
+    @property
+    def reliability(self) -> float:
+        """The share of the draws in which every row holds."""
+        return float(np.mean(self._failed == 0))
+
+    @property
+    def objectives(self) -> pandas.DataFrame:
+        """The spread of each objective and goal, over the draws in which it is defined."""
+        import pandas
+
+        columns = "mean", "std", "min", "5%", "median", "95%", "max"
+        rows = [_spread(np.atleast_1d(values)) for values in self._objectives.values()]
+        index = pandas.Index(list(self._objectives), name="objective")
+        return pandas.DataFrame(rows, index, columns, float)
+
+    @property
+    def rows(self) -> pandas.DataFrame:
+        """For each row with fuzzy data: how often it fails, and by how much when it does."""
+        import pandas
+
+        count, measured, total, largest = self._failures.T
+        columns = {
+            "failure_rate": count / self.draws,
+            "mean_violation": total / np.maximum(measured, 1),
+            "max_violation": largest,
+        }
+        return pandas.DataFrame(columns, pandas.Index(self._row_names, name="row"))
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row for each draw: each objective's value, `rows failed` and `total violation`."""
+        import pandas
+
+        totals = {"rows failed": self._failed, "total violation": self._violation}
+        return pandas.DataFrame(
+            self._objectives | totals, pandas.RangeIndex(self.draws, name="draw")
+        )
+
+    def _drawn(self, exprs: Sequence[Expr], sampler: Sampler) -> Iterator[np.ndarray]:
+        for block in runs(len(exprs), _BLOCK_ROWS):
+            together = Expressions(exprs[block.start : block.stop], min(self.draws, _BLOCK_DRAWS))
+            values = np.empty((len(block), self.draws))
+            for run in runs(self.draws, _BLOCK_DRAWS):
+                values[:, run.start : run.stop] = together.values(sampler, run)
+            yield from values
+
+    def _try_rows(self, rows: Sequence[list[_Side]], block: range, sampler: Sampler) -> None:
+        applying = [i for i, sides in zip(block, rows, strict=True) if sides]
+        if not applying:
+            return
+        exprs, slacks = zip(*(side for sides in rows for side in sides), strict=True)
+        counts = np.array([len(sides) for sides in rows if sides])
+        firsts = np.cumsum(counts) - counts
+        together = Expressions(exprs, min(self.draws, _BLOCK_DRAWS))
+        for run in runs(self.draws, _BLOCK_DRAWS):
+            excess = together.values(sampler, run)
+            # NaN stays: a row that is undefined fails, by no known amount.
+            excess[excess <= np.array(slacks)[:, None]] = 0.0
+            if len(firsts) < len(exprs):
+                excess = np.maximum.reduceat(excess, firsts)
+            fails = excess != 0
+            excess[np.isnan(excess)] = 0.0
+            sums = fails.sum(axis=1), np.count_nonzero(excess, axis=1), excess.sum(axis=1)
+            self._failures[applying, :3] += np.transpose(sums)
+            self._failures[applying, 3] = np.maximum(self._failures[applying, 3], excess.max(1))
+            self._failed[run.start : run.stop] += fails.sum(axis=0)
+            self._violation[run.start : run.stop] += excess.sum(axis=0)
+
+    def __repr__(self) -> str:
+        return f"<Simulation: {self.draws} draws, seed {self.seed}>"
+
+
+def _whole(given: Any, what: str, least: int) -> int:
+    is_whole = isinstance(given, Integral) or (isinstance(given, float) and given.is_integer())
+    if isinstance(given, bool) or not is_whole or given < least:
+        raise ModelError(f"simulate: {what} must be a whole number from {least} up, not {given!r}")
+    return int(given)
+
+
+def _spread(values: np.ndarray) -> list[float]:
+    values = values[~np.isnan(values)]
+    if not len(values):
+        return [np.nan] * 7
+    deviation = values.std(ddof=1) if len(values) > 1 else 0.0
+    return [values.mean(), deviation, *np.quantile(values, [0, 0.05, 0.5, 0.95, 1])]
+
+
+views.simulation.register(Plan, Simulation)

@@ -1,0 +1,297 @@
+"""The result of a solve: a snapshot that later solves do not change."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pyomo.core import BooleanVar, Var
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ComponentData
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.indexed_component import IndexedComponent
+from pyomo.core.base.var import VarData
+from pyomo.core.staleflag import StaleFlagManager
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algorithms.bilevel.hierarchy import distance
+from pyomo_fuzzy.algorithms.stability.optimum import Optimum
+from pyomo_fuzzy.compiler.columns import load_value
+from pyomo_fuzzy.compiler.compiled import CompiledModel
+from pyomo_fuzzy.errors import InfeasibleError, ModelError, TimeLimitError, UnboundedError
+from pyomo_fuzzy.model.base import blamed_on
+from pyomo_fuzzy.model.bilevel import check_norm
+from pyomo_fuzzy.model.pyomo_objects import sides_of
+from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.reformulate.readings.extension import extended
+from pyomo_fuzzy.reformulate.readings.point import ObjectiveViews
+from pyomo_fuzzy.results import suffixes, views
+from pyomo_fuzzy.results.confidence import confidence_table
+from pyomo_fuzzy.results.plan import Plan, reported_name
+from pyomo_fuzzy.results.record import ModelRecord
+from pyomo_fuzzy.results.views import Viewed
+
+if TYPE_CHECKING:
+    import pandas
+
+    from pyomo_fuzzy.results.simulation import Simulation
+    from pyomo_fuzzy.results.stability import Stability
+
+Bounds = float | tuple[float, float] | None
+
+#: The status of a solve that ended in each of these errors.
+STATUSES = {
+    InfeasibleError: "infeasible",
+    UnboundedError: "unbounded",
+    TimeLimitError: "time limit",
+}
+
+
+def status_of(error: BaseException) -> str:
+    """The status of a solve that ended in this error."""
+    if isinstance(error, TimeLimitError):
+        return error.limit
+    return next((text for kind, text in STATUSES.items() if isinstance(error, kind)), "error")
+
+
+@dataclass(frozen=True)
+class GoalResult:
+    """How one goal, objective or soft constraint fared."""
+
+    name: str
+    value: float
+    #: NaN if the goal has no range, which only weighted-sum allows.
+    membership: float
+    #: A pair where the two sides differ.
+    target: Bounds
+    limit: Bounds
+    weight: float
+    priority: float
+    #: "maximize", "minimize" or "about".
+    sense: str
+    #: Whether it holds the score back, or rests on its limit.
+    binding: bool
+    #: The weakest status among the solves that its range rests on.
+    range_status: str
+    #: The corners of its membership function, as (value, membership).
+    points: tuple[tuple[float, float], ...]
+    #: After fuzzy.taylor: the linearised value less the true `value`.
+    linearisation_error: float | None = None
+
+
+class GoalResults(dict[str, GoalResult]):
+    """By name; a goal's own component serves as its name."""
+
+    def __missing__(self, key: Any) -> GoalResult:
+        name = reported_name(key)
+        if name is None or name not in self:
+            raise KeyError(key)
+        return self[name]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Viewed):
+    """Print it for a table of the goals. A sweep's point without a solution has only a status."""
+
+    #: "optimal", "locally optimal", or what stopped the solver: "time limit", "node limit" and
+    #: so on. In a sweep also "infeasible", "unbounded", "error" or "interrupted".
+    status: str
+    #: The method's own objective value; with a single ordinary objective, its value.
+    score: float | None = None
+    goals: dict[str, GoalResult] = field(default_factory=dict)
+    #: For each row of the payoff table, each goal's value. Empty if no table was needed.
+    payoff: dict[str, dict[str, float]] = field(default_factory=dict)
+    solver: str | None = None
+    #: None for a single ordinary objective.
+    method: str | None = None
+    alpha: float | None = None
+    beta: float | None = None
+    #: None if the model has no fuzzy parameter.
+    reading: str | None = None
+    objective_reading: str | None = None
+    #: What the score is proved not to beat, if anything is.
+    bound: float | None = None
+    notes: tuple[str, ...] = ()
+    #: Why there is no solution.
+    message: str | None = None
+    #: A multilevel program's three models, and what each level could gain alone.
+    candidates: dict[str, Solution] = field(default_factory=dict)
+    regret: dict[str, float] = field(default_factory=dict)
+    #: The time spent inside the solvers themselves.
+    solver_seconds: float = 0.0
+    #: The readings that were given for single constraints and objectives, by name.
+    readings: dict[str, str] = field(default_factory=dict)
+    #: The necessity that `Robust` chose for each of its rows.
+    levels: dict[str, float] = field(default_factory=dict)
+    #: What `Robust` charged for its rows in all. It is part of the paying goals' values.
+    penalty: float = 0.0
+    #: 1 if the score is maximised, -1 if minimised.
+    _direction: int = 1
+    _names: Sequence[str] = ()
+    _x: np.ndarray | None = None
+    _optimum: Optimum | None = None
+    _record: ModelRecord | None = None
+    #: How the objectives were read.
+    _objectives: ObjectiveViews | None = None
+    #: For "dual" and "rc", if the model asked for them, the values by name.
+    _suffixes: Mapping[str, Mapping[str, float]] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("_plan", "_values")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"readings": {}, "levels": {}, **state})
+
+    @property
+    def satisfaction(self) -> float | None:
+        """The lowest membership."""
+        if self._x is None:
+            return None
+        return float(np.min([goal.membership for goal in self.goals.values()], initial=1.0))
+
+    @property
+    def gap(self) -> float | None:
+        """The distance from the score to its bound, relative to the larger of the two."""
+        if self.bound is None or self.score is None or math.isinf(self.bound):
+            return None
+        return abs(self.bound - self.score) / (max(abs(self.bound), abs(self.score)) or 1.0)
+
+    @property
+    def approximate(self) -> bool:
+        """Whether a linearised goal stood in for the true one."""
+        return any(goal.linearisation_error is not None for goal in self.goals.values())
+
+    def distance(self, norm: float = 2) -> float:
+        """The norm (1, 2 or infinity) of the shortfalls, `1 - membership`."""
+        self._require_point()
+        return distance([goal.membership for goal in self.goals.values()], check_norm(norm))
+
+    def value(self, var: Any) -> Any:
+        """The value of a variable, objective, goal or any expression, with the solve's own data.
+
+        Fuzzy data is read as the objectives were. A variable or goal may be given by name, and
+        an indexed component gives a dict.
+        """
+        self._require_point()
+        if _is_indexed(var):
+            return {index: self.value(member) for index, member in var.items()}
+        name = var if isinstance(var, str) else reported_name(var) if _is_member(var) else None
+        if isinstance(var, str | VarData) and name in self._values:
+            return self._values[name]
+        if isinstance(var, VarData):
+            then = self._record and self._record.inputs.get(var)
+            value, was_fixed = then or (var.value, var.fixed)
+            return value if was_fixed else None
+        if name in self.goals:
+            return self.goals[name].value
+        if isinstance(var, str) and (self._record is None or var not in self._record.expressions):
+            raise ModelError(f"{var}: the solve had no such variable or goal, or it was fixed")
+        with blamed_on(name or "value"):
+            found = self._plan.evaluate(var)
+            return self._read(found, var, name) if isinstance(found, Expr) else found
+
+    def fuzzy_value(self, expr: Any) -> Any:
+        """The `FuzzyNumber` that an expression, objective or goal may come to under this plan.
+
+        It takes whatever `value` takes.
+        """
+        if _is_indexed(expr):
+            return {index: self.fuzzy_value(member) for index, member in expr.items()}
+        name = expr if isinstance(expr, str) else reported_name(expr) if _is_member(expr) else None
+        with blamed_on(name or "fuzzy_value"):
+            return self._fuzzy_value(expr)
+
+    def confidence(self) -> pandas.DataFrame:
+        """For each row with fuzzy data, how far it holds under this plan.
+
+        The columns are `possibility`, `necessity` and `credibility`.
+        """
+        return confidence_table(self._plan)
+
+    def simulate(
+        self, draws: int = 1000, seed: int | None = None, *, law: str = "cuts"
+    ) -> Simulation:
+        """Try this plan against drawn data.
+
+        Under the law `"cuts"` each parameter takes a level uniformly, and then a value uniformly
+        in that cut. Under `"uniform"` it is uniform over its support. With one seed, all plans
+        meet the same data.
+        """
+        return views.simulation(self._plan, draws, seed, law)
+
+    def load(self, model: BlockData) -> None:
+        """Put this solution's values into the model's variables and suffixes, matched by name."""
+        values = self._values
+        StaleFlagManager.mark_all_as_stale()
+        for block in suffixes.blocks_of(model):
+            for var in block.component_data_objects(Var, descend_into=False):
+                if (name := var.name) in values:
+                    load_value(var, values[name])
+        StaleFlagManager.mark_all_as_stale(delayed=True)
+        self._load_beyond_variables(model)
+
+    def stability(self) -> Stability:
+        """The weights, and the values of rho, for which this point stays optimal."""
+        self._require_point()
+        return views.stability(self._optimum)
+
+    @cached_property
+    def _values(self) -> dict[str, float]:
+        return dict(zip(self._names, self._require_point().tolist(), strict=True))
+
+    def _load_beyond_variables(self, model: BlockData) -> None:
+        """Suffixes and Boolean variables, which Pyomo's own results cannot all carry."""
+        suffixes.refill(model, self._suffixes or {})
+        for block in suffixes.blocks_of(model):
+            for boolean in block.component_data_objects(BooleanVar, descend_into=False):
+                binary = boolean.get_associated_binary()
+                if (name := (boolean if binary is None else binary).name) in self._values:
+                    load_value(boolean, self._values[name])
+
+    @cached_property
+    def _plan(self) -> Plan:
+        x = self._require_point()
+        if self._record is None:
+            raise ModelError(
+                "this solution was saved by pyomo-fuzzy 0.1, which kept only the values of the "
+                "variables and goals; solve the model again"
+            )
+        return Plan(self._record, x)
+
+    def _fuzzy_value(self, expr: Any) -> FuzzyNumber:
+        plan = self._plan
+        return extended(Expr.of(plan.evaluate(expr)), plan.numbers)
+
+    def _read(self, expr: Expr, given: Any, name: str | None) -> float:
+        """An expression in fuzzy parameters, read as the goal that it is, or moves with."""
+        plan = self._plan
+        goal, direction = name, plan.record.directions.get(name or "")
+        if not direction:
+            goal, direction = plan.leaning(expr)
+        if isinstance(given, ConstraintData):
+            # What must stay below a bound is a cost, whatever the objective.
+            lower, _, upper = sides_of(given)
+            direction = (upper is None) - (lower is None) or direction
+        assert self._objectives is not None
+        data = CompiledModel(numbers=plan.numbers, parameter_names=plan.parameter_names)
+        return self._objectives.value_at(data, expr, (), direction, goal)
+
+    def _require_point(self) -> np.ndarray:
+        if self._x is None:
+            raise ModelError(f"this point has no solution ({self.status}): {self.message}")
+        return self._x
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.status}, score {self.score}, {len(self.goals)} goals>"
+
+
+def _is_indexed(given: Any) -> bool:
+    return isinstance(given, IndexedComponent) and given.is_indexed()
+
+
+def _is_member(given: Any) -> bool:
+    return isinstance(given, ComponentData)

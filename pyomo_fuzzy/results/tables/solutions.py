@@ -1,0 +1,118 @@
+"""Solutions as text, HTML and DataFrames."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
+from pyomo_fuzzy.results import views
+from pyomo_fuzzy.results.solution import GoalResult, Solution
+from pyomo_fuzzy.results.tables.layout import MOST_ROWS, Table, as_html, as_text, cell
+
+_MOST_READINGS = 5
+_GOAL_COLUMNS = ("value", "membership", "target", "limit", "weight", "binding")
+
+
+def _status(solution: Solution) -> str:
+    gap = "unknown" if solution.gap is None else f"{solution.gap:.3%}"
+    meanings = {"optimal": " (global)", "locally optimal": " (not proved global)"}
+    if solution.status not in meanings:
+        return f"{solution.status}, gap {gap}"
+    approximate = " for the linearised goals, so approximate" * solution.approximate
+    return solution.status + meanings[solution.status] + approximate
+
+
+def _parts(solution: Solution) -> list[str | Table]:
+    if solution.score is None:
+        return [f"Status: {solution.status}", str(solution.message)]
+    differs = solution.objective_reading != solution.reading
+    settings = {
+        "Method": solution.method or "single objective",
+        "alpha": solution.alpha,
+        "beta": solution.beta,
+        "reading": solution.reading,
+        "objective reading": solution.objective_reading if differs else None,
+        "solver": solution.solver,
+    }
+    parts: list[str | Table] = [
+        f"Status: {_status(solution)}",
+        "   ".join(f"{key}: {cell(value)}" for key, value in settings.items() if value is not None),
+        *_own_readings(solution),
+        f"Score: {cell(solution.score)}   satisfaction: {cell(_grade(solution.satisfaction))}",
+    ]
+    goals = list(solution.goals.values())
+    if len(goals) > MOST_ROWS:
+        goals = sorted(goals, key=lambda goal: (not goal.binding, goal.membership))[:MOST_ROWS]
+    rows = [
+        [g.name, g.sense, g.value, g.limit, g.target, _grade(g.membership), g.weight, g.binding]
+        for g in goals
+    ]
+    if rows:
+        header = "goal", "sense", "value", "limit", "target", "membership", "weight", "binds"
+        parts.append(Table(header, rows))
+    if hidden := len(solution.goals) - len(goals):
+        parts.append(f"{hidden} more goals, no less satisfied, are in to_frame().")
+    parts += _fuzzy_values(solution, goals) + _levels(solution)
+    if solution.candidates:
+        rows = [
+            [label, one.method, *(one.distance(norm) for norm in (1, 2, math.inf))]
+            for label, one in solution.candidates.items()
+        ]
+        parts.append(Table(("model", "method", "L1", "L2", "Linf"), rows))
+    if solution.regret:
+        parts.append(Table(("level", "regret"), list(solution.regret.items())))
+    return parts + [f"Note: {note}" for note in solution.notes]
+
+
+def _own_readings(solution: Solution) -> list[str]:
+    shown = [f"{name}: {reading}" for name, reading in solution.readings.items()][:_MOST_READINGS]
+    hidden = len(solution.readings) - len(shown)
+    return [f"Read apart: {', '.join(shown)}" + f" and {hidden} more" * bool(hidden)] * bool(shown)
+
+
+def _fuzzy_values(solution: Solution, goals: list[GoalResult]) -> list[str | Table]:
+    """The corners of what each objective with fuzzy data may come to."""
+    record = solution._record
+    if record is None or not record.numbers:
+        return []
+    rows = []
+    names = dict.fromkeys(record.declared(goal.name) or "" for goal in goals)
+    for name in names:
+        if name in record.directions and is_fuzzy(record.expressions[name]):
+            try:
+                number = solution.fuzzy_value(name)
+                (lowest, highest), (low, high) = number.cut(0), number.cut(1)
+                rows.append([name, lowest, low if low == high else (low, high), highest])
+            except ModelError:
+                rows.append([name, None, None, None])
+    return [Table(("fuzzy value", "lowest", "most possible", "highest"), rows)] * bool(rows)
+
+
+def _levels(solution: Solution) -> list[str | Table]:
+    rows = [(name, _grade(level)) for name, level in solution.levels.items()]
+    hidden = max(len(rows) - MOST_ROWS, 0)
+    if hidden:
+        rows = sorted(rows, key=lambda row: row[1] or 0.0)[:MOST_ROWS]
+    parts: list[str | Table] = [Table(("robust row", "necessity"), rows)] * bool(rows)
+    parts += [f"{hidden} more rows, no less sure, are in levels."] * bool(hidden)
+    if solution.penalty and min(solution.levels.values(), default=1) < 1:
+        parts.append(f"Penalty: {cell(solution.penalty)}, in the value but not the fuzzy value")
+    return parts
+
+
+def _grade(membership: float | None) -> float | None:
+    return None if membership is None else round(membership, 7)
+
+
+def _solution_frame(solution: Solution) -> Any:
+    import pandas  # Slow to import, and most solves never need it.
+
+    rows = [[getattr(goal, column) for column in _GOAL_COLUMNS] for goal in solution.goals.values()]
+    return pandas.DataFrame(rows, pandas.Index(list(solution.goals), name="goal"), _GOAL_COLUMNS)
+
+
+views.text.register(Solution, lambda solution: as_text(_parts(solution)))
+views.html.register(Solution, lambda solution: as_html(_parts(solution)))
+views.frame.register(Solution, _solution_frame)
