@@ -1,6 +1,13 @@
-"""The exceptions that the package raises."""
+"""The exceptions that the package raises, and how their messages list things."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+
+def some_of(things: Sequence[Any], most: int = 5, name: Callable[[Any], str] = str) -> str:
+    """The first few, for a message: "a, b and 3 more". Only those shown are named."""
+    shown = ", ".join(name(things[k]) for k in range(min(most, len(things))))
+    return f"{shown} and {len(things) - most} more" if len(things) > most else shown
 
 
 class FuzzyError(Exception):

@@ -14,6 +14,7 @@ from pyomo.core.base.component_namer import index_repr
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.compiler.inputs import Inputs
 from pyomo_fuzzy.compiler.named import NamedParts
+from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.model.bilevel import Preference
 from pyomo_fuzzy.model.segments import Segment
 from pyomo_fuzzy.numbers.number import FuzzyNumber
@@ -217,6 +218,6 @@ class CompiledModel:
     def describe(self, columns: Iterable[int], most: int = 5) -> str:
         """Name the variables and fuzzy parameters among some columns."""
         known = [j for j in sorted(columns, key=abs) if j < len(self.names)]
-        names = [self.names[j] if j >= 0 else self.parameter_names[-1 - j] for j in known[:most]]
-        more = f" and {len(known) - most} more" if len(known) > most else ""
-        return ", ".join(names) + more
+        return some_of(
+            known, most, lambda j: self.names[j] if j >= 0 else self.parameter_names[-1 - j]
+        )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pyomo.core import ConstraintList, Var, minimize
 from pyomo.core.base.block import BlockData
 
+from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.methods.base import GoalTerms, Method, Term
 from pyomo_fuzzy.reformulate.goals import Goal
 
@@ -38,9 +39,8 @@ class Hannan(Method):
         names = [g.name for g in goals if g.is_constraint and g.weight and len(g.sides) == 1]
         if not names:
             return []
-        more = f" and {len(names) - 5} more" * (len(names) > 5)
         return [
             "Hannan's method counts slack in a soft constraint as a deviation, so it pulls "
-            f"{', '.join(names[:5])}{more} towards equality. If slack is harmless, use minsum, "
+            f"{some_of(names)} towards equality. If slack is harmless, use minsum, "
             "or hold the soft constraints with beta=."
         ]

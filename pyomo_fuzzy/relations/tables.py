@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from pyomo_fuzzy.deferred import sparse
-from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.numbers.frames import is_blank, is_numbered, refuse_shifted, spellings, tidied
 from pyomo_fuzzy.numbers.parsing import PLAIN_NUMBERS, number_in_text
 from pyomo_fuzzy.relations.rounding import Floats
@@ -183,8 +183,7 @@ def labelled_items(given: Any, what: str) -> Mapping[Any, Any]:
 
 def listed(labels: Sequence[Hashable], most: int = 8) -> str:
     """The first few labels, for a message."""
-    more = f" and {len(labels) - most} more" if len(labels) > most else ""
-    return ", ".join(map(repr, labels[:most])) + more
+    return some_of(labels, most, repr)
 
 
 def _labelled_frame(frame: Any, what: str) -> Any:
