@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +30,7 @@ from pyomo_fuzzy.reformulate.goals import Goal, traded_off
 from pyomo_fuzzy.reformulate.limits import LeastMembership
 from pyomo_fuzzy.reformulate.region import Region
 from pyomo_fuzzy.reformulate.structures import without_constraints
+from pyomo_fuzzy.solvers.deadline import now
 from pyomo_fuzzy.solvers.problem import Problem, Status
 
 #: Time past the limit, so that a point which a search found late still gets its duals.
@@ -54,7 +54,7 @@ def duals_of(answer: Answer) -> Duals:
         return Duals({}, np.empty(0), f"The method {answer.method} gives no duals.")
     program = answer.region.program
     deadline = program.deadline
-    program.deadline = max(deadline, perf_counter() + _GRACE_SECONDS)
+    program.deadline = max(deadline, now() + _GRACE_SECONDS)
     try:
         shifts = _Shifts(answer)
         formulated = shifts.formulate()

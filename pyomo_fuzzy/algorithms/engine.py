@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from time import perf_counter
-
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
@@ -25,6 +23,7 @@ from pyomo_fuzzy.reformulate.definitions import with_definitions
 from pyomo_fuzzy.reformulate.region import Program
 from pyomo_fuzzy.reformulate.structures import settle_relations
 from pyomo_fuzzy.solvers.choice import Solvers
+from pyomo_fuzzy.solvers.deadline import now, preparing
 from pyomo_fuzzy.solvers.scaling import spread_warning
 
 
@@ -45,11 +44,13 @@ class Engine:
     @np.errstate(all="ignore")  # An overflow is reported as an error of our own.
     def setting(self, options: Options, began: float | None = None) -> Setting:
         """Read the model, and start the clock from `began` or from now."""
-        self.program.deadline = (began or perf_counter()) + options.time_limit
+        began = now() if began is None else began
+        self.program.deadline = began + options.time_limit
         reading = options.how_to_read()
         key = reading, options.limits
         if self._last is None or self._last[0] != key:
-            self._last = key, Setting(self._defuzzifier.read(reading), options.limits)
+            with preparing(began, options.time_limit):
+                self._last = key, Setting(self._defuzzifier.read(reading), options.limits)
         check_names(self._last[1].crisp.goals, options.weights)
         return self._last[1]
 

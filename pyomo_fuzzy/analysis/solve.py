@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from time import perf_counter
 from typing import Any
 
 from pyomo.core.base.block import BlockData
@@ -26,9 +25,7 @@ from pyomo_fuzzy.errors import InfeasibleError, SolverError, UnboundedError
 from pyomo_fuzzy.results import suffixes
 from pyomo_fuzzy.results.snapshot import snapshot
 from pyomo_fuzzy.results.solution import Solution
-
-#: Compiling gets this long under any limit, since a small model may then have a point at once.
-_COMPILING_SECONDS = 0.5
+from pyomo_fuzzy.solvers.deadline import now, preparing
 
 
 def solve(model: BlockData, **options: Any) -> Solution:
@@ -82,14 +79,17 @@ def solve_without_loading(
 
     Unless `wanted` is None, the solution has values for those suffixes and for the model's own.
     """
-    began = perf_counter()
+    began = now()
     # A limit that is stored on the model is known only once that is compiled.
     seconds = Options({}, {"time_limit": given.get("time_limit")}).time_limit
-    collection = Collection(model, began + max(seconds, _COMPILING_SECONDS))
+    with preparing(began, seconds):
+        collection = Collection(model)
     options = Options(collection.stored_options, given)
     if wanted is not None:
         wanted = [*wanted, *{suffix.local_name for suffix in suffixes.import_suffixes(model)}]
-    with closing(Engine(collection.model, options)) as engine:
+    with preparing(began, options.time_limit):
+        engine = Engine(collection.model, options)
+    with closing(engine):
         return collection, solve_in(engine, options, began, wanted or ())
 
 

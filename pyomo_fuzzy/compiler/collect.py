@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterator
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -51,7 +49,7 @@ from pyomo_fuzzy.compiler.refusals import (
 )
 from pyomo_fuzzy.compiler.rows import constraint_rows, subjects
 from pyomo_fuzzy.compiler.unused import unused_notes
-from pyomo_fuzzy.errors import ModelError, TimeLimitError
+from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.arguments import direction
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.decision import FuzzyDecisionData
@@ -60,6 +58,7 @@ from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.relational import FuzzyRelationalConstraintData
 from pyomo_fuzzy.model.segments import Segment
 from pyomo_fuzzy.model.soft_constraint import FuzzyConstraintData
+from pyomo_fuzzy.solvers.deadline import check_deadline
 
 #: A member of a component, and the Disjunct that it lies in.
 _Placed = tuple[Any, DisjunctData | None]
@@ -68,7 +67,7 @@ _Placed = tuple[Any, DisjunctData | None]
 class Collection:
     """A compiled model, and the Pyomo components that it came from."""
 
-    def __init__(self, root: BlockData, deadline: float = math.inf) -> None:
+    def __init__(self, root: BlockData) -> None:
         require_model(root)
         self.model = CompiledModel()
         self.stored_options: dict[str, Any] = {}
@@ -90,7 +89,7 @@ class Collection:
         self._expanded_score: str | None = None
         # Compiling makes many small objects and no garbage, so collections would be wasted.
         with PauseGC():
-            self._walk(deadline)
+            self._walk()
             self._finish()
 
     @property
@@ -106,7 +105,7 @@ class Collection:
         for boolean, binary in self._logic.associated:
             load_value(boolean, binary.value)
 
-    def _walk(self, deadline: float) -> None:
+    def _walk(self) -> None:
         seen: set[int] = set()
         stack = [self._block(self._root, None)]
         while stack:
@@ -114,8 +113,7 @@ class Collection:
                 # A Reference, or a Disjunction, shows the same member twice.
                 if getattr(member, "active", True) and id(member) not in seen:
                     seen.add(id(member))
-                    if perf_counter() > deadline:
-                        raise TimeLimitError("The time limit passed while compiling the model.")
+                    check_deadline("compiling the model")
                     if inner := self._member(member, disjunct):
                         stack.append(inner)
                         break

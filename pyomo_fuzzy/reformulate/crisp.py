@@ -31,6 +31,7 @@ from pyomo_fuzzy.reformulate.readings.views import View, end_view
 from pyomo_fuzzy.reformulate.region import LinearRows, Program, Region
 from pyomo_fuzzy.reformulate.robust import Penalties, RobustRow
 from pyomo_fuzzy.reformulate.structures import add_ordered_set, add_relation, within_relations
+from pyomo_fuzzy.solvers.deadline import check_deadline
 
 _WORST_CASE = end_view(0.0, "pessimistic")
 
@@ -97,6 +98,7 @@ class Defuzzifier:
         self.other_rows: list[FuzzyRow] = []
         groups: dict[bool, tuple[list[FuzzyRow], RowTerms]] = {}
         for row in model.fuzzy_rows:
+            check_deadline("reading the fuzzy data")
             parts = split(row.expr) if row.when is None else None
             form = parts and AffineForm(parts, self.reader.box)
             if not form or not form.is_simple:
@@ -133,6 +135,7 @@ class _Pass:
             self._add_stack(rows, stack)
         goals: dict[str, list[Goal]] = {}
         for item in sorted([*self._shared.other_rows, *self._model.goals], key=self._must_wait):
+            check_deadline("reading the fuzzy data")
             with blamed_on(item.name):
                 if isinstance(item, FuzzyRow):
                     self._add_row(item)

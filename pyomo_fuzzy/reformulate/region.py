@@ -12,7 +12,6 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import compress, pairwise
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ from pyomo_fuzzy.algebra.intervals import Box, Interval
 from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.solvers.choice import Solvers
+from pyomo_fuzzy.solvers.deadline import now
 from pyomo_fuzzy.solvers.problem import ActiveSet, Backend, NonlinearRow, Problem
 
 
@@ -45,7 +45,7 @@ class Program:
     @property
     def seconds_left(self) -> float:
         """Until the deadline."""
-        return max(self.deadline - perf_counter(), 0.0)
+        return max(self.deadline - now(), 0.0)
 
     @cached_property
     def side_backend(self) -> Backend:

@@ -11,7 +11,6 @@ from pyomo.gdp import Disjunction
 from pytest import approx
 
 import pyomo_fuzzy as fz
-from pyomo_fuzzy.analysis import solve as driver
 
 
 def imported():
@@ -247,7 +246,7 @@ def test_the_variables_values_are_a_warm_start():
 
 
 def test_the_time_limit_covers_compiling(monkeypatch):
-    monkeypatch.setattr(driver, "_COMPILING_SECONDS", 0)
+    monkeypatch.setattr("pyomo_fuzzy.solvers.deadline.LEAST_SECONDS", 0)
     with pytest.raises(fz.TimeLimitError, match="compiling"):
         fz.solve(farm(), alpha=1, time_limit=1e-9)
 

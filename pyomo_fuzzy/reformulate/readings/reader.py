@@ -14,6 +14,7 @@ from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.readings.affine import AffineForm, is_fuzzy, split
 from pyomo_fuzzy.reformulate.readings.monotone import Ends, Floor
 from pyomo_fuzzy.reformulate.readings.views import Parameters, View, at_levels, has_means
+from pyomo_fuzzy.solvers.deadline import check_deadline
 
 
 class Reader:
@@ -62,6 +63,7 @@ class Reader:
         else:
             parts = []
             for weight, level, side in at_levels(view):
+                check_deadline("reading the fuzzy data")
                 lows, highs = self.parameters.cut(level, positions).tolist()
                 cuts = dict(zip(columns, zip(lows, highs, strict=True), strict=True))
                 parts.append((weight, Ends(self._model, cuts, floor).end(expr * way, side)))
