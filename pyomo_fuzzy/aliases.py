@@ -7,7 +7,6 @@ from pyomo_fuzzy.algebra.expression import Expr, Node, _expr_after
 from pyomo_fuzzy.algebra.external import External
 from pyomo_fuzzy.algorithms.stability.conditions import Conditions
 from pyomo_fuzzy.algorithms.stability.optimum import Optimum
-from pyomo_fuzzy.analysis.front.compromise import Trade
 from pyomo_fuzzy.compiler.compiled import Names
 from pyomo_fuzzy.compiler.inputs import Inputs
 from pyomo_fuzzy.compiler.named import NamedParts
@@ -63,8 +62,9 @@ from pyomo_fuzzy.relations.nearest import Nearest
 from pyomo_fuzzy.relations.tables import Axes, Table
 from pyomo_fuzzy.relations.terms import Terms, TermTable
 from pyomo_fuzzy.relations.tnorms import OnArrays, TNorm
+from pyomo_fuzzy.results.compromise import Trade
+from pyomo_fuzzy.results.goals import GoalResults
 from pyomo_fuzzy.results.record import ModelRecord
-from pyomo_fuzzy.results.solution import GoalResults
 from pyomo_fuzzy.solvers.choice import NeedsMinlpSolver
 from pyomo_fuzzy.solvers.problem import NonlinearRow, Problem, Status
 

@@ -4,7 +4,7 @@ import signal
 import threading
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 
 def import_whole(name: str) -> ModuleType:
@@ -40,3 +40,11 @@ class Deferred:
 
 
 sparse: Any = Deferred("scipy.sparse")
+
+# Names for annotations too, which `typing.get_type_hints` must resolve at run time.
+if TYPE_CHECKING:
+    import pandas as pandas
+    from matplotlib.axes import Axes as Axes
+else:
+    pandas = Deferred("pandas")
+    Axes = Any  # Matplotlib is optional.

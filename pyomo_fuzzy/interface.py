@@ -3,9 +3,9 @@
 # ruff: noqa: F401
 
 from pyomo_fuzzy.analysis.comparison import compare
-from pyomo_fuzzy.analysis.front import Front, front
+from pyomo_fuzzy.analysis.front import front
 from pyomo_fuzzy.analysis.solve import solve
-from pyomo_fuzzy.analysis.sweep import Sweep, sweep
+from pyomo_fuzzy.analysis.sweep import sweep
 from pyomo_fuzzy.analysis.tradeoff_plot import plot_tradeoff
 from pyomo_fuzzy.errors import (
     FuzzyError,
@@ -65,8 +65,10 @@ from pyomo_fuzzy.reformulate.readings.moments import (
 )
 from pyomo_fuzzy.relations.composition import Composition
 from pyomo_fuzzy.relations.system import RelationalSystem
-from pyomo_fuzzy.results import plots, tables
+from pyomo_fuzzy.results.front import Front
+from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.plots.numbers import plot_numbers
 from pyomo_fuzzy.results.simulation import Simulation
-from pyomo_fuzzy.results.solution import GoalResult, Solution
+from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.results.stability import Stability
+from pyomo_fuzzy.results.sweep import Sweep

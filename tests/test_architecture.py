@@ -3,6 +3,7 @@
 import ast
 import inspect
 import re
+import typing
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -65,14 +66,50 @@ def test_no_modules_import_each_other():
     assert set(trees) <= set(TopologicalSorter(needs).static_order())
 
 
+def test_no_module_of_ours_is_imported_by_string():
+    importers = ("__import__", "import_module", "import_whole", "Deferred", "attempt_import")
+    calls = [
+        f"{name}: {ast.unparse(node)}"
+        for name, tree in sources()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call)
+        and ast.unparse(node.func).endswith(importers)
+        and re.search(r"pyomo_fuzzy|__package__|__name__|\(f?'\.", ast.unparse(node))
+    ]
+    assert calls == []
+
+
+def public_things():
+    """Each public name, and the public methods and properties that we wrote for it."""
+    for name in fz.__all__:
+        thing = getattr(fz, name)
+        yield name, thing
+        for key in dir(thing) if isinstance(thing, type) else ():
+            member = inspect.getattr_static(thing, key)
+            for wrapped in ("fget", "func", "__func__"):
+                member = getattr(member, wrapped, member)
+            is_ours = inspect.isfunction(member) and member.__module__.startswith("pyomo_fuzzy")
+            if is_ours and not key.startswith("_"):
+                yield f"{name}.{key}", member
+
+
 def test_every_module_and_public_name_has_a_docstring():
     assert [name for name, tree in sources() if not ast.get_docstring(tree)] == []
-    public = {name: getattr(fz, name) for name in fz.__all__}
-    for name, kind in list(public.items()):
-        for key, member in vars(kind).items() if isinstance(kind, type) else ():
-            if key[0] != "_" and (inspect.isfunction(member) or isinstance(member, property)):
-                public[f"{name}.{key}"] = getattr(kind, key)
-    assert [name for name, thing in public.items() if not inspect.getdoc(thing)] == []
+    assert [name for name, thing in public_things() if not inspect.getdoc(thing)] == []
+
+
+@pytest.mark.parametrize("tool", [inspect.getsource, inspect.signature, typing.get_type_hints])
+def test_pythons_own_tools_work_on_every_public_name(tool):
+    failures = {}
+    for name, thing in public_things():
+        # Python gives no signature for an exception without an `__init__` of its own.
+        if tool is inspect.signature and getattr(thing, "__init__", None) is Exception.__init__:
+            continue
+        try:
+            tool(thing)
+        except (NameError, OSError, TypeError, ValueError) as error:
+            failures[name] = repr(error)
+    assert failures == {}
 
 
 def test_the_files_that_the_page_names_exist():

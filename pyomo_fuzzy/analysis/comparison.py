@@ -8,24 +8,22 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.algebra.structure import denominators
 from pyomo_fuzzy.algorithms.bilevel.negotiation import MODELS
 from pyomo_fuzzy.analysis.grid import MOST_POINTS, Point
-from pyomo_fuzzy.analysis.sweep import Sweep, solve_points
+from pyomo_fuzzy.analysis.sweep import solve_points
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
+from pyomo_fuzzy.deferred import pandas
 from pyomo_fuzzy.errors import InfeasibleError, ModelError, UnboundedError
 from pyomo_fuzzy.methods import METHODS, Method
 from pyomo_fuzzy.methods.stackelberg import Stackelberg
-from pyomo_fuzzy.results import views
 from pyomo_fuzzy.results.solution import Solution
-
-if TYPE_CHECKING:
-    import pandas
+from pyomo_fuzzy.results.sweep import Sweep
 
 _ERRORS = {"infeasible": InfeasibleError, "unbounded": UnboundedError, "error": ModelError}
 
@@ -100,7 +98,7 @@ def _redundant(model: CompiledModel) -> dict[str, str]:
 
 def _table(rows: list[tuple[object, Solution]], left_out: Mapping[str, str]) -> pandas.DataFrame:
     solutions = [solution for _, solution in rows]
-    table = views.frame(Sweep([{"method": label} for label, _ in rows], solutions))
+    table = Sweep([{"method": label} for label, _ in rows], solutions).to_frame()
     for level in dict.fromkeys(level for one in solutions for level in one.regret):
         regrets = (one.regret.get(level) for one in solutions)
         table[f"{level}.regret"] = [math.nan if r is None else r for r in regrets]

@@ -10,9 +10,9 @@ from __future__ import annotations
 import itertools
 import sys
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing, nullcontext, suppress
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any
 
 from pyomo.core.base.block import BlockData
 
@@ -24,7 +24,7 @@ from pyomo_fuzzy.analysis.workers import in_parallel, in_turn, without_solution
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.results.solution import Solution
-from pyomo_fuzzy.results.views import Viewed
+from pyomo_fuzzy.results.sweep import Sweep
 
 if TYPE_CHECKING:
     from tqdm import tqdm
@@ -33,40 +33,6 @@ if TYPE_CHECKING:
 _QUIET_SECONDS = 2.0
 #: The most points for which the garbage collector is paused.
 _SHORT = 50
-
-
-class Sweep(Viewed, Sequence[Solution]):
-    """The solutions in order. `points[i]` holds the swept options of solution i."""
-
-    #: What should be known before the points are compared.
-    notes: tuple[str, ...] = ()
-
-    def __init__(
-        self,
-        points: Sequence[dict[str, Any]],
-        solutions: Sequence[Solution],
-        notes: Iterable[str] = (),
-    ) -> None:
-        self.points = list(points)
-        self._solutions = list(solutions)
-        self.notes = tuple(notes)
-
-    def __len__(self) -> int:
-        return len(self._solutions)
-
-    @overload
-    def __getitem__(self, position: int) -> Solution: ...
-
-    @overload
-    def __getitem__(self, position: slice) -> Sweep: ...
-
-    def __getitem__(self, position: int | slice) -> Solution | Sweep:
-        if isinstance(position, slice):
-            return type(self)(self.points[position], self._solutions[position], self.notes)
-        return self._solutions[position]
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {len(self)} points>"
 
 
 def sweep(

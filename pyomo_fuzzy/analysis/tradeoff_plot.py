@@ -5,19 +5,17 @@ plot_tradeoff(model, "profit", "emissions", method="additive")
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.analysis.front.criteria import Criteria
 from pyomo_fuzzy.analysis.front.run import check_points, find_front
 from pyomo_fuzzy.analysis.solve import solve_without_loading
+from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.errors import ModelError, TimeLimitError
 from pyomo_fuzzy.results.plots.canvas import goal_name, require_matplotlib
 from pyomo_fuzzy.results.plots.front import draw
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 #: Unless told, as many separate points as a picture can show, or enough for a smooth line.
 _SEPARATE_POINTS, _POINTS_ON_A_LINE = 200, 21

@@ -11,24 +11,21 @@ from __future__ import annotations
 import secrets
 from collections.abc import Iterator, Sequence
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algorithms.simulation.draws import Expressions, Sampler, runs
+from pyomo_fuzzy.deferred import Axes, pandas
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.results import views
+from pyomo_fuzzy.results.base import Result
 from pyomo_fuzzy.results.plan import Plan
+from pyomo_fuzzy.results.plots.simulations import plot_simulation
+from pyomo_fuzzy.results.tables import simulations
+from pyomo_fuzzy.results.tables.layout import Table
+from pyomo_fuzzy.results.tables.simulations import LAWS
 
-if TYPE_CHECKING:
-    import pandas
-
-#: What each law assumes of a parameter.
-LAWS = {
-    "cuts": "takes a uniform level, and a uniform value in that cut",
-    "uniform": "is uniform over its support",
-}
 #: The most numbers that a simulation keeps: one for each draw of each fuzzy objective, and two.
 MOST_KEPT = 10**8
 #: Rows and draws are taken in blocks of this shape, which bounds the memory in use.
@@ -37,7 +34,7 @@ _BLOCK_ROWS, _BLOCK_DRAWS = 256, 4096
 _Side = tuple[Expr, float]
 
 
-class Simulation(views.Viewed):
+class Simulation(Result):
     """Returned by `Solution.simulate()`. Print it for a summary."""
 
     def __init__(self, plan: Plan, draws: int, seed: int | None, law: str) -> None:
@@ -78,8 +75,6 @@ class Simulation(views.Viewed):
     @property
     def objectives(self) -> pandas.DataFrame:
         """The spread of each objective and goal, over the draws in which it is defined."""
-        import pandas
-
         columns = "mean", "std", "min", "5%", "median", "95%", "max"
         rows = [_spread(np.atleast_1d(values)) for values in self._objectives.values()]
         index = pandas.Index(list(self._objectives), name="objective")
@@ -88,8 +83,6 @@ class Simulation(views.Viewed):
     @property
     def rows(self) -> pandas.DataFrame:
         """For each row with fuzzy data: how often it fails, and by how much when it does."""
-        import pandas
-
         count, measured, total, largest = self._failures.T
         columns = {
             "failure_rate": count / self.draws,
@@ -100,12 +93,23 @@ class Simulation(views.Viewed):
 
     def to_frame(self) -> pandas.DataFrame:
         """A row for each draw: each objective's value, `rows failed` and `total violation`."""
-        import pandas
-
         totals = {"rows failed": self._failed, "total violation": self._violation}
         return pandas.DataFrame(
             self._objectives | totals, pandas.RangeIndex(self.draws, name="draw")
         )
+
+    def plot(
+        self, ax: Axes | None = None, goal: Any = None, label: str | None = None, rows: bool = False
+    ) -> Axes:
+        """Draw a histogram of the objective `goal`, or with `rows` the rows that fail most.
+
+        It draws on Matplotlib's axes `ax`, or on new ones, and returns them. A `label` tells
+        plans apart on the same axes.
+        """
+        return plot_simulation(self, ax, goal, label, rows)
+
+    def _summary(self) -> list[str | Table]:
+        return simulations.summary(self)
 
     def _drawn(self, exprs: Sequence[Expr], sampler: Sampler) -> Iterator[np.ndarray]:
         for block in runs(len(exprs), _BLOCK_ROWS):
@@ -154,6 +158,3 @@ def _spread(values: np.ndarray) -> list[float]:
         return [np.nan] * 7
     deviation = values.std(ddof=1) if len(values) > 1 else 0.0
     return [values.mean(), deviation, *np.quantile(values, [0, 0.05, 0.5, 0.95, 1])]
-
-
-views.simulation.register(Plan, Simulation)

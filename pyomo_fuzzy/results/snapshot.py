@@ -11,11 +11,11 @@ from pyomo_fuzzy.algorithms.phases.binding import binding_goals
 from pyomo_fuzzy.algorithms.stability.optimum import Optimum
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.reformulate.definitions import with_definitions
-from pyomo_fuzzy.reformulate.goals import Goal, Side
 from pyomo_fuzzy.reformulate.readings.choice import label
 from pyomo_fuzzy.reformulate.region import Program
+from pyomo_fuzzy.results.goals import GoalResults, goal_result
 from pyomo_fuzzy.results.record import ModelRecord
-from pyomo_fuzzy.results.solution import Bounds, GoalResult, GoalResults, Solution
+from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.solvers.problem import Status
 
 #: So that all the solutions of one engine share one record.
@@ -95,49 +95,3 @@ def _caveats(goals: GoalResults) -> list[str]:
             cause = "a local" if result.range_status == Status.LOCAL.value else "an unfinished"
             notes.append(f"The range of {result.name} rests on {cause} solve.")
     return notes
-
-
-def goal_result(goal: Goal, x: list[float], binding: bool, limit: str) -> GoalResult:
-    """How a goal fares at a point. `limit` names what stopped any solve behind its range."""
-    # Two sides can read fuzzy data differently; the one that decides the membership is shown.
-    side = min(goal.slopes, key=lambda side: side.line_at(x), default=goal.sides[0])
-    value, error = side.value_of((side.shown or side.benefit).evaluate(x)), None
-    if goal.exact is not None:
-        true = goal.exact.evaluate(x)
-        value, error = true, value - true
-        exact = [
-            replace(s, benefit=(goal.exact - s.offset) * s.segment.direction) for s in goal.sides
-        ]
-        goal = replace(goal, sides=tuple(exact))
-    sense = "maximize" if side.segment.direction > 0 else "minimize"
-    return GoalResult(
-        goal.name,
-        value,
-        goal.membership(x),
-        _bounds(goal, "target"),
-        _bounds(goal, "limit"),
-        goal.weight,
-        goal.priority,
-        "about" if len(goal.sides) > 1 else sense,
-        binding,
-        limit if goal.range_status is Status.TIME_LIMIT else goal.range_status.value,
-        tuple(sorted({point for side in goal.sides for point in _corners(side)})),
-        error,
-    )
-
-
-def _bounds(goal: Goal, which: str) -> Bounds:
-    values = []
-    for side in goal.sides:
-        stated, benefit = getattr(side.segment, which), getattr(side, which)
-        if benefit is None:
-            return None
-        values.append(side.value_of(benefit) if stated is None else stated)
-    return values[0] if values[0] == values[-1] else (values[0], values[-1])
-
-
-def _corners(side: Side) -> list[tuple[float, float]]:
-    if not side.has_range:
-        return []
-    curve = side.curve if side.span else ((1.0, 1.0),)
-    return [(side.value_of(side.benefit_at(share)), grade) for share, grade in curve]

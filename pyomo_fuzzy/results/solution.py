@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from pyomo.core import BooleanVar, Var
@@ -22,6 +22,7 @@ from pyomo_fuzzy.algorithms.bilevel.hierarchy import distance
 from pyomo_fuzzy.algorithms.stability.optimum import Optimum
 from pyomo_fuzzy.compiler.columns import load_value
 from pyomo_fuzzy.compiler.compiled import CompiledModel
+from pyomo_fuzzy.deferred import Axes, pandas
 from pyomo_fuzzy.errors import InfeasibleError, ModelError, TimeLimitError, UnboundedError
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.bilevel import check_norm
@@ -29,19 +30,17 @@ from pyomo_fuzzy.model.pyomo_objects import sides_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.extension import extended
 from pyomo_fuzzy.reformulate.readings.point import ObjectiveViews
-from pyomo_fuzzy.results import suffixes, views
+from pyomo_fuzzy.results import suffixes
+from pyomo_fuzzy.results.base import Result
 from pyomo_fuzzy.results.confidence import confidence_table
+from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.plan import Plan, reported_name
+from pyomo_fuzzy.results.plots.memberships import plot_solution
 from pyomo_fuzzy.results.record import ModelRecord
-from pyomo_fuzzy.results.views import Viewed
-
-if TYPE_CHECKING:
-    import pandas
-
-    from pyomo_fuzzy.results.simulation import Simulation
-    from pyomo_fuzzy.results.stability import Stability
-
-Bounds = float | tuple[float, float] | None
+from pyomo_fuzzy.results.simulation import Simulation
+from pyomo_fuzzy.results.stability import Stability
+from pyomo_fuzzy.results.tables import solutions
+from pyomo_fuzzy.results.tables.layout import Table
 
 #: The status of a solve that ended in each of these errors.
 STATUSES = {
@@ -58,43 +57,8 @@ def status_of(error: BaseException) -> str:
     return next((text for kind, text in STATUSES.items() if isinstance(error, kind)), "error")
 
 
-@dataclass(frozen=True)
-class GoalResult:
-    """How one goal, objective or soft constraint fared."""
-
-    name: str
-    value: float
-    #: NaN if the goal has no range, which only weighted-sum allows.
-    membership: float
-    #: A pair where the two sides differ.
-    target: Bounds
-    limit: Bounds
-    weight: float
-    priority: float
-    #: "maximize", "minimize" or "about".
-    sense: str
-    #: Whether it holds the score back, or rests on its limit.
-    binding: bool
-    #: The weakest status among the solves that its range rests on.
-    range_status: str
-    #: The corners of its membership function, as (value, membership).
-    points: tuple[tuple[float, float], ...]
-    #: After fuzzy.taylor: the linearised value less the true `value`.
-    linearisation_error: float | None = None
-
-
-class GoalResults(dict[str, GoalResult]):
-    """By name; a goal's own component serves as its name."""
-
-    def __missing__(self, key: Any) -> GoalResult:
-        name = reported_name(key)
-        if name is None or name not in self:
-            raise KeyError(key)
-        return self[name]
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Viewed):
+class Solution(Result):
     """Print it for a table of the goals. A sweep's point without a solution has only a status."""
 
     #: "optimal", "locally optimal", or what stopped the solver: "time limit", "node limit" and
@@ -144,7 +108,7 @@ class Solution(Viewed):
         return {key: value for key, value in vars(self).items() if key not in ("_plan", "_values")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__({"readings": {}, "levels": {}, **state})
+        vars(self).update({"readings": {}, "levels": {}, **state})
 
     @property
     def satisfaction(self) -> float | None:
@@ -221,7 +185,7 @@ class Solution(Viewed):
         in that cut. Under `"uniform"` it is uniform over its support. With one seed, all plans
         meet the same data.
         """
-        return views.simulation(self._plan, draws, seed, law)
+        return Simulation(self._plan, draws, seed, law)
 
     def load(self, model: BlockData) -> None:
         """Put this solution's values into the model's variables and suffixes, matched by name."""
@@ -237,7 +201,22 @@ class Solution(Viewed):
     def stability(self) -> Stability:
         """The weights, and the values of rho, for which this point stays optimal."""
         self._require_point()
-        return views.stability(self._optimum)
+        assert self._optimum is not None
+        return Stability(self._optimum)
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row for each goal."""
+        return solutions.goals_frame(self)
+
+    def plot(self, ax: Axes | None = None, goal: Any = None) -> Axes:
+        """Draw each goal's membership function, or that of one `goal` in its own units.
+
+        It draws on Matplotlib's axes `ax`, or on new ones, and returns them.
+        """
+        return plot_solution(self, ax, goal)
+
+    def _summary(self) -> list[str | Table]:
+        return solutions.summary(self)
 
     @cached_property
     def _values(self) -> dict[str, float]:

@@ -26,7 +26,6 @@ from pyomo_fuzzy.algorithms.stability.tolerances import (
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.methods import WeightedSum
 from pyomo_fuzzy.model.arguments import non_negative
-from pyomo_fuzzy.results import views
 from pyomo_fuzzy.solvers.problem import Status
 
 
@@ -153,6 +152,3 @@ class Stability:
 def _reaches(end: float, start: float) -> bool:
     """Whether an interval that ends here meets or passes one that starts there."""
     return start <= end * (1 + INTERVALS_MEET) + INTERVALS_MEET_AT_ZERO
-
-
-views.stability.register(Optimum, Stability)

@@ -1,7 +1,5 @@
 """The tolerances of what is reported after a solve."""
 
-#: Memberships and deviations this close are tied. Solvers hold rows to about a tenth of it.
-TIE = 1e-6
 #: A row holds if it is broken by less than this share of its terms' size: an LP solver's own
 #: feasibility tolerance. Without it, a row that is met exactly would fail by rounding.
 ROW_SLACK = 1e-7
@@ -9,3 +7,10 @@ ROW_SLACK = 1e-7
 LEVEL_ACCURACY = 1e-10
 #: A curved cut that is within `ROW_SLACK` of zero over fewer levels than this only crosses it.
 SHORTEST_RUN = 1e-3
+
+#: Scores within this share of their size are tied, and the higher memberships decide.
+TIED_SCORES = 1e-12
+#: A point on its limit may miss it by this share of the range, through rounding.
+ON_LIMIT = 1e-9
+#: Reading a fuzzy number at a level costs a few roundings: this share of a goal's terms.
+ROUNDING = 1e-13

@@ -2,11 +2,9 @@
 
 `criteria.py` says what is maximised, and `explorer.py` asks for points and keeps the best.
 Three searches use it: `corners.py` for two linear goals, `zones.py` for goals that move in
-steps, and `sample.py` for the rest. `report.py` makes the `Front`, and `compromise.py`
-is its `best`.
+steps, and `sample.py` for the rest. `report.py` makes the `Front`.
 """
 
-from pyomo_fuzzy.analysis.front.result import Front
 from pyomo_fuzzy.analysis.front.run import front
 
-__all__ = ["Front", "front"]
+__all__ = ["front"]

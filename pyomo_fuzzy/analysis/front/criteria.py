@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,41 +13,9 @@ from pyomo_fuzzy.algebra.structure import is_piecewise_linear, size_at
 from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.analysis.front import tolerances
 from pyomo_fuzzy.analysis.front.steps import Steps, common_step, step_of
-from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.goals import Goal, add_membership
 from pyomo_fuzzy.reformulate.region import Region
-
-_MOST_LISTED = 20
-
-
-def chosen_goals(goals: Sequence[Goal], given: object, caller: str) -> list[str]:
-    """The names of the goals that `goals=` asks for; a component stands for all its members."""
-    listed = ", ".join(goal.name for goal in goals[:_MOST_LISTED])
-    listed += " ..." * (len(goals) > _MOST_LISTED)
-    if given is None:
-        names = [goal.name for goal in goals if not goal.is_constraint]
-        soft = [goal.name for goal in goals if goal.kind == "soft"]
-        names += soft if len(names) == len(soft) == 1 else []
-    else:
-        is_one = isinstance(given, str) or hasattr(given, "ctype")
-        names = []
-        for item in given if isinstance(given, Iterable) and not is_one else [given]:
-            name = item if isinstance(item, str) else getattr(item, "name", item)
-            members = [goal.name for goal in goals if goal.name == name]
-            members = members or [goal.name for goal in goals if name in goal.family]
-            if not members:
-                raise ModelError(f"{caller}: there is no goal {name!r}; the goals are {listed}")
-            for repeated in set(members).intersection(names):
-                raise ModelError(f"{caller}: name two goals or more, not {repeated} twice")
-            names += members
-    if len(names) < 2:
-        raise ModelError(
-            f"{caller}: it needs two goals or more, but has {', '.join(names) or 'none'}. Name "
-            "them with goals=, where a FuzzyConstraint counts too; the goals are "
-            f"{listed or 'none'}"
-        )
-    return names
 
 
 @dataclass(frozen=True)

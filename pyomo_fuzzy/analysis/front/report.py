@@ -12,12 +12,12 @@ from pyomo_fuzzy.algorithms.engine import Engine
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.ranges.finder import Ranges
 from pyomo_fuzzy.algorithms.setting import Setting
-from pyomo_fuzzy.analysis.front.compromise import Trade
 from pyomo_fuzzy.analysis.front.explorer import Explorer, Point
 from pyomo_fuzzy.analysis.front.payoff import gives_ranges, ranges_of
-from pyomo_fuzzy.analysis.front.result import Front
 from pyomo_fuzzy.methods import Method
 from pyomo_fuzzy.reformulate.goals import Goal, traded_off
+from pyomo_fuzzy.results.compromise import Trade
+from pyomo_fuzzy.results.front import Front
 from pyomo_fuzzy.results.snapshot import snapshot
 from pyomo_fuzzy.solvers.problem import Status
 from pyomo_fuzzy.solvers.scaling import spread_warning

@@ -22,18 +22,19 @@ from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.ranges.finder import NoPoint, no_optimum
 from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.analysis.front.corners import search_corners
-from pyomo_fuzzy.analysis.front.criteria import Criteria, chosen_goals
+from pyomo_fuzzy.analysis.front.criteria import Criteria
 from pyomo_fuzzy.analysis.front.explorer import Endless, Explorer, OutOfTime, Runner
 from pyomo_fuzzy.analysis.front.parallel import WIDTH, Workers
 from pyomo_fuzzy.analysis.front.payoff import gives_ranges
 from pyomo_fuzzy.analysis.front.report import Findings, front_of
-from pyomo_fuzzy.analysis.front.result import Front
 from pyomo_fuzzy.analysis.front.sample import search_sample
 from pyomo_fuzzy.analysis.front.subproblems import answer
 from pyomo_fuzzy.analysis.front.zones import search_zones
 from pyomo_fuzzy.analysis.sweep import progress_bar
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.errors import FuzzyError, ModelError, SolverError, TimeLimitError, UnboundedError
+from pyomo_fuzzy.results.front import Front
+from pyomo_fuzzy.results.goals import chosen_goals
 
 #: The size of a sample that was not asked for, with two goals and with more.
 _PAIR_SAMPLE, _WIDER_SAMPLE = 21, 50

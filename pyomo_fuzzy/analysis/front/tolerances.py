@@ -30,8 +30,3 @@ NONLINEAR_NOISE = 1e-7, 1e-5
 CLEAR_MISS = 1e-6
 #: A sample looks for no point that is nearer than this share of each range to a known one.
 FINEST_SAMPLE = 1e-4
-
-#: Scores within this share of their size are tied, and the higher memberships decide.
-TIED_SCORES = 1e-12
-#: A point on its limit may miss it by this share of the range, through rounding.
-ON_LIMIT = 1e-9

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyomo_fuzzy.analysis.front import Front
-from pyomo_fuzzy.analysis.front.criteria import chosen_goals
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.results.goals import chosen_goals
 from pyomo_fuzzy.results.plots.canvas import (
     ACCENT,
     axes,
@@ -18,25 +17,26 @@ from pyomo_fuzzy.results.plots.canvas import (
     literal,
     require_matplotlib,
 )
-from pyomo_fuzzy.results.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from pyomo_fuzzy.results.front import Front
+    from pyomo_fuzzy.results.solution import Solution
 
 
 def plot_front(
     front: Front,
     ax: Axes | None = None,
-    compromise: object = None,
+    marked: Solution | None = None,
     goals: Iterable[Any] | None = None,
     parallel: bool = False,
 ) -> Axes:
-    """`compromise` is a `Solution`, or a method for `best`. `goals` picks and orders the axes."""
+    """`goals` picks and orders the axes."""
     if not front:
         raise ModelError(f"plot: the front has no points. {' '.join(front.notes)}")
     traded = [goal for goal in front._trade.goals if goal.name in front.goals]
     names = front.goals if goals is None else chosen_goals(traded, goals, "plot")
-    marked = compromise if isinstance(compromise, Solution | None) else front.best(compromise)
     graded = front._trade.graded
     shown = {name: "membership" if name in graded else "value" for name in names}
     return draw(front, ax, marked, shown, parallel)

@@ -7,11 +7,14 @@ solution.plot(goal="profit")  # one goal, on axes in its own units
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.plots.canvas import ACCENT, axes, goal_name, legend, literal
-from pyomo_fuzzy.results.solution import GoalResult, Solution
+
+if TYPE_CHECKING:
+    from pyomo_fuzzy.results.solution import Solution
 
 _MOST_ROWS = 12
 #: The share of a row that a membership of 1 fills; the rest holds the numbers.

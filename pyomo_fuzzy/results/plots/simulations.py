@@ -7,14 +7,16 @@ trial.plot(rows=True)           # how often each row fails
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.results.plots.canvas import ACCENT, axes, goal_name, legend, literal
-from pyomo_fuzzy.results.simulation import Simulation
 from pyomo_fuzzy.results.tables.simulations import failing_rows, percent
+
+if TYPE_CHECKING:
+    from pyomo_fuzzy.results.simulation import Simulation
 
 _MOST_BARS = 15
 _MOST_BINS = 50

@@ -14,16 +14,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from pyomo_fuzzy.algorithms.options import Options
-from pyomo_fuzzy.analysis.sweep import Sweep
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.results.plots.canvas import ACCENT, MOST_LINES, axes, goal_name, legend, literal
-from pyomo_fuzzy.results.solution import Solution
+from pyomo_fuzzy.results.tables import sweeps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.lines import Line2D
 
-Measure = Callable[[Solution], float | None]
+    from pyomo_fuzzy.results.solution import Solution
+    from pyomo_fuzzy.results.sweep import Sweep
+
+Measure = Callable[["Solution"], float | None]
 #: The swept options that are not on the horizontal axis, as (option, label).
 Setting = tuple[tuple[str, str], ...]
 
@@ -124,8 +126,8 @@ def _without_level(name: str, reading: object) -> str:
 
 def _labels(sweep: Sweep, option: str) -> list[str]:
     """The option at each point, worded as in the sweep's table."""
-    bare = Sweep(sweep.points, [Solution(one.status) for one in sweep])
-    return [f"{v:g}" if isinstance(v, float) else str(v) for v in bare.to_frame()[option]]
+    cells = (sweeps.label(point[option]) for point in sweep.points)
+    return [f"{v:g}" if isinstance(v, float) else str(v) for v in cells]
 
 
 def _phrase(choice: tuple[str, str]) -> str:

@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pyomo_fuzzy.analysis.front import Front
-from pyomo_fuzzy.results import views
-from pyomo_fuzzy.results.tables.layout import MOST_ROWS, Table, as_html, as_text
+from pyomo_fuzzy.deferred import pandas
+from pyomo_fuzzy.results.tables.layout import MOST_ROWS, Table
 
 if TYPE_CHECKING:
-    import pandas
+    from pyomo_fuzzy.results.front import Front
 
 
-def _parts(front: Front) -> list[str | Table]:
+def summary(front: Front) -> list[str | Table]:
     kind = "corner" if front._trade.has_edges and front.complete else "point"
     count = f"{len(front)} {kind}{'s' * (len(front) != 1)}"
     parts: list[str | Table] = [
@@ -34,9 +33,7 @@ def _parts(front: Front) -> list[str | Table]:
     return parts + [f"Note: {note}" for note in (*front.notes, *shared)]
 
 
-def _frame(front: Front) -> pandas.DataFrame:
-    import pandas  # Slow to import, and most solves never need it.
-
+def frame(front: Front) -> pandas.DataFrame:
     columns = [(name, what) for name in front.goals for what in ("value", "membership")]
     rows = [
         [one.status, one.score, *(getattr(one.goals[name], what) for name, what in columns)]
@@ -46,8 +43,3 @@ def _frame(front: Front) -> pandas.DataFrame:
     table = pandas.DataFrame(rows, pandas.RangeIndex(len(rows), name="point"), header)
     table.attrs["complete"] = front.complete
     return table
-
-
-views.text.register(Front, lambda front: as_text(_parts(front)))
-views.html.register(Front, lambda front: as_html(_parts(front)))
-views.frame.register(Front, _frame)

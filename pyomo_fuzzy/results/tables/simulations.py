@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyomo_fuzzy.results import views
-from pyomo_fuzzy.results.simulation import LAWS, Simulation
-from pyomo_fuzzy.results.tables.layout import MOST_ROWS, Table, as_html, as_text
+from pyomo_fuzzy.results.tables.layout import MOST_ROWS, Table
+
+if TYPE_CHECKING:
+    from pyomo_fuzzy.results.simulation import Simulation
 
 
-def _parts(simulation: Simulation) -> list[str | Table]:
+#: What each law assumes of a parameter.
+LAWS = {
+    "cuts": "takes a uniform level, and a uniform value in that cut",
+    "uniform": "is uniform over its support",
+}
+
+
+def summary(simulation: Simulation) -> list[str | Table]:
     parts: list[str | Table] = [f"Simulation: {simulation.draws} draws   seed: {simulation.seed}"]
     objectives, rows = simulation.objectives, simulation.rows
     if len(rows):
@@ -54,7 +62,3 @@ def percent(share: float) -> str:
 def _rounded(value: float) -> float:
     """More digits than these would be noise."""
     return float(f"{value:.5g}")
-
-
-views.text.register(Simulation, lambda simulation: as_text(_parts(simulation)))
-views.html.register(Simulation, lambda simulation: as_html(_parts(simulation)))

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
+from pyomo_fuzzy.deferred import pandas
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
-from pyomo_fuzzy.results import views
-from pyomo_fuzzy.results.solution import GoalResult, Solution
-from pyomo_fuzzy.results.tables.layout import MOST_ROWS, Table, as_html, as_text, cell
+from pyomo_fuzzy.results.goals import GoalResult
+from pyomo_fuzzy.results.tables.layout import MOST_ROWS, Table, cell
+
+if TYPE_CHECKING:
+    from pyomo_fuzzy.results.solution import Solution
 
 _MOST_READINGS = 5
 _GOAL_COLUMNS = ("value", "membership", "target", "limit", "weight", "binding")
@@ -24,7 +27,7 @@ def _status(solution: Solution) -> str:
     return solution.status + meanings[solution.status] + approximate
 
 
-def _parts(solution: Solution) -> list[str | Table]:
+def summary(solution: Solution) -> list[str | Table]:
     if solution.score is None:
         return [f"Status: {solution.status}", str(solution.message)]
     differs = solution.objective_reading != solution.reading
@@ -106,13 +109,6 @@ def _grade(membership: float | None) -> float | None:
     return None if membership is None else round(membership, 7)
 
 
-def _solution_frame(solution: Solution) -> Any:
-    import pandas  # Slow to import, and most solves never need it.
-
+def goals_frame(solution: Solution) -> pandas.DataFrame:
     rows = [[getattr(goal, column) for column in _GOAL_COLUMNS] for goal in solution.goals.values()]
     return pandas.DataFrame(rows, pandas.Index(list(solution.goals), name="goal"), _GOAL_COLUMNS)
-
-
-views.text.register(Solution, lambda solution: as_text(_parts(solution)))
-views.html.register(Solution, lambda solution: as_html(_parts(solution)))
-views.frame.register(Solution, _solution_frame)

@@ -6,18 +6,17 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from pyomo_fuzzy.analysis.sweep import Sweep
-from pyomo_fuzzy.results import views
-from pyomo_fuzzy.results.tables.layout import Table, as_html, as_text, cell
+from pyomo_fuzzy.deferred import pandas
+from pyomo_fuzzy.results.tables.layout import Table, cell
 
 if TYPE_CHECKING:
-    import pandas
+    from pyomo_fuzzy.results.sweep import Sweep
 
 #: A printed sweep shows the value and membership of no more goals than this.
 _MOST_GOALS = 4
 
 
-def _label(value: Any) -> str | float:
+def label(value: Any) -> str | float:
     """A swept option as one cell of a table."""
     if isinstance(value, Mapping) or hasattr(value, "loc"):
         entries = (f"{getattr(k, 'name', k)}={_entry(v)}" for k, v in value.items())
@@ -33,14 +32,14 @@ def _entry(value: object) -> str:
     return getattr(value, "__name__", None) or cell(value)
 
 
-def _sweep_table(sweep: Sweep) -> Table:
+def table(sweep: Sweep) -> Table:
     swept = list(sweep.points[0]) if sweep.points else []
     fixed = [*swept, "status", "score", "satisfaction"]
     names = list(dict.fromkeys(name for solution in sweep for name in solution.goals))
     header = fixed + [f"{name}.{what}" for name in names for what in ("value", "membership")]
     rows = []
     for point, solution in zip(sweep.points, sweep, strict=True):
-        row = [*map(_label, point.values()), solution.status]
+        row = [*map(label, point.values()), solution.status]
         row += [math.nan if v is None else v for v in (solution.score, solution.satisfaction)]
         for name in names:
             goal = solution.goals.get(name)
@@ -49,21 +48,14 @@ def _sweep_table(sweep: Sweep) -> Table:
     return Table(header, rows)
 
 
-def _sweep_parts(sweep: Sweep) -> list[str | Table]:
-    header, rows = _sweep_table(sweep)
+def summary(sweep: Sweep) -> list[str | Table]:
+    header, rows = table(sweep)
     shown = header.index("satisfaction") + 1 + 2 * _MOST_GOALS
     parts: list[str | Table] = [Table(header[:shown], [row[:shown] for row in rows])]
     parts += ["More goals are in to_frame()."] * (len(header) > shown)
     return parts + [f"Note: {note}" for note in sweep.notes]
 
 
-def _sweep_frame(sweep: Sweep) -> pandas.DataFrame:
-    import pandas  # Slow to import, and most solves never need it.
-
-    header, rows = _sweep_table(sweep)
+def frame(sweep: Sweep) -> pandas.DataFrame:
+    header, rows = table(sweep)
     return pandas.DataFrame(rows, columns=header)
-
-
-views.text.register(Sweep, lambda sweep: as_text(_sweep_parts(sweep)))
-views.html.register(Sweep, lambda sweep: as_html(_sweep_parts(sweep)))
-views.frame.register(Sweep, _sweep_frame)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import overload
+from collections.abc import Iterable, Sequence
+from typing import Any, overload
 
-from pyomo_fuzzy.analysis.front.compromise import Trade, best_of
+from pyomo_fuzzy.deferred import Axes, pandas
+from pyomo_fuzzy.results.base import Result
+from pyomo_fuzzy.results.compromise import Trade, best_of
+from pyomo_fuzzy.results.plots.front import plot_front
 from pyomo_fuzzy.results.solution import Solution
-from pyomo_fuzzy.results.views import Viewed
+from pyomo_fuzzy.results.tables import fronts
+from pyomo_fuzzy.results.tables.layout import Table
 
 
-class Front(Viewed, Sequence[Solution]):
+class Front(Result, Sequence[Solution]):
     """Solutions of which none dominates another, with the first goal's best first.
 
     Attributes
@@ -65,6 +69,35 @@ class Front(Viewed, Sequence[Solution]):
         status is "locally optimal", and a note says why.
         """
         return best_of(self._solutions, self._trade, self.complete, method, weights)
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row for each point, with each goal's value and membership."""
+        return fronts.frame(self)
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        compromise: object = None,
+        goals: Iterable[Any] | None = None,
+        parallel: bool = False,
+    ) -> Axes:
+        """Draw the points on Matplotlib's axes `ax`, or on new ones, and return them.
+
+        Parameters
+        ----------
+        compromise:
+            A `Solution` to mark, or a method for `best`.
+        goals:
+            The goals to draw, in order.
+        parallel:
+            Use parallel axes even for two or three goals.
+        """
+        is_given = isinstance(compromise, Solution | None)
+        marked: Any = compromise if is_given or not self else self.best(compromise)
+        return plot_front(self, ax, marked, goals, parallel)
+
+    def _summary(self) -> list[str | Table]:
+        return fronts.summary(self)
 
     def __repr__(self) -> str:
         return f"<Front: {len(self)} points, {'complete' if self.complete else 'not complete'}>"

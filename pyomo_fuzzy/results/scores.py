@@ -11,7 +11,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyomo_fuzzy.algorithms.phases.aggregation import score_at
-from pyomo_fuzzy.analysis.front import tolerances
 from pyomo_fuzzy.methods import (
     METHODS,
     Additive,
@@ -30,6 +29,7 @@ from pyomo_fuzzy.methods import (
     Werners,
 )
 from pyomo_fuzzy.reformulate.goals import Goal
+from pyomo_fuzzy.results import tolerances
 
 
 def scores(goals: Sequence[Goal], method: Method, x: list[float]) -> list[float] | None:

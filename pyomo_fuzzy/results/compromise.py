@@ -12,14 +12,14 @@ from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.binding import binding_at
 from pyomo_fuzzy.algorithms.phases.weights import Weights, weighted
 from pyomo_fuzzy.algorithms.setting import rests_on_ranges
-from pyomo_fuzzy.analysis.front import tolerances
-from pyomo_fuzzy.analysis.front.scores import scores
 from pyomo_fuzzy.errors import InfeasibleError, ModelError
 from pyomo_fuzzy.methods import Hannan, MaxMin, Method, Pal, Tanaka, WeightedSum
 from pyomo_fuzzy.model.arguments import direction
 from pyomo_fuzzy.reformulate.goals import Goal, Side
-from pyomo_fuzzy.results.snapshot import goal_result
-from pyomo_fuzzy.results.solution import GoalResults, Solution
+from pyomo_fuzzy.results import tolerances
+from pyomo_fuzzy.results.goals import GoalResults, goal_result
+from pyomo_fuzzy.results.scores import scores
+from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.solvers.problem import Status
 
 
@@ -139,7 +139,7 @@ def _keeps_limits(goals: Sequence[Goal], x: list[float]) -> bool:
 
 
 def _falls_short(side: Side, x: list[float]) -> bool:
-    rounding = tolerances.ON_STEP * size_at(side.benefit, x)
+    rounding = tolerances.ROUNDING * size_at(side.benefit, x)
     return side.benefit.evaluate(x) < side.benefit_at(0) - rounding
 
 
