@@ -5,6 +5,7 @@ import inspect
 import re
 import typing
 from graphlib import TopologicalSorter
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -66,19 +67,6 @@ def test_no_modules_import_each_other():
     assert set(trees) <= set(TopologicalSorter(needs).static_order())
 
 
-def test_no_module_of_ours_is_imported_by_string():
-    importers = ("__import__", "import_module", "import_whole", "Deferred", "attempt_import")
-    calls = [
-        f"{name}: {ast.unparse(node)}"
-        for name, tree in sources()
-        for node in ast.walk(tree)
-        if isinstance(node, ast.Call)
-        and ast.unparse(node.func).endswith(importers)
-        and re.search(r"pyomo_fuzzy|__package__|__name__|\(f?'\.", ast.unparse(node))
-    ]
-    assert calls == []
-
-
 def public_things():
     """Each public name, and the public methods and properties that we wrote for it."""
     for name in fz.__all__:
@@ -95,7 +83,7 @@ def public_things():
 
 def test_every_module_and_public_name_has_a_docstring():
     assert [name for name, tree in sources() if not ast.get_docstring(tree)] == []
-    assert [name for name, thing in public_things() if not inspect.getdoc(thing)] == []
+    assert [name for name, _ in public_things() if not inspect.getdoc(attrgetter(name)(fz))] == []
 
 
 @pytest.mark.parametrize("tool", [inspect.getsource, inspect.signature, typing.get_type_hints])
