@@ -44,9 +44,9 @@ from pyomo_fuzzy.plugins.solver import FuzzySolver
 from pyomo_fuzzy.plugins.solver_results import FuzzySolutions
 from pyomo_fuzzy.reformulate.definitions.expansions import Expansions
 from pyomo_fuzzy.reformulate.goals import Goal, Side
+from pyomo_fuzzy.reformulate.readings.end_weights import End
 from pyomo_fuzzy.reformulate.readings.extension import ExtendedCuts
-from pyomo_fuzzy.reformulate.readings.point import ObjectiveViews
-from pyomo_fuzzy.reformulate.readings.views import End
+from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 from pyomo_fuzzy.relations.composition import (
     _ClosedForm,
     _Dual,
@@ -110,7 +110,7 @@ ALIASES: dict[str, object] = {
     "_NeedsMinlpSolver": NeedsMinlpSolver,
     "_Node": Node,
     "_NonlinearRow": NonlinearRow,
-    "_ObjectiveViews": ObjectiveViews,
+    "_ObjectiveViews": ObjectiveReadings,
     "_OnArrays": OnArrays,
     "_OpenSide": OpenSide,
     "_Optimum": Optimum,

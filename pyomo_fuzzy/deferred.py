@@ -3,12 +3,26 @@
 import signal
 import threading
 from importlib import import_module
+from time import perf_counter
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
+
+#: The time that `import_whole` has taken in this process, which no time limit counts.
+loading_seconds = 0.0
 
 
 def import_whole(name: str) -> ModuleType:
     """Import a module, and only then heed Ctrl-C: half of SciPy would spoil the whole process."""
+    global loading_seconds
+    # Not `+=`: one import may set off another, whose time must not count twice.
+    before, began = loading_seconds, perf_counter()
+    try:
+        return _import_uninterrupted(name)
+    finally:
+        loading_seconds = max(loading_seconds, before + perf_counter() - began)
+
+
+def _import_uninterrupted(name: str) -> ModuleType:
     handler, held = signal.getsignal(signal.SIGINT), []
     if threading.current_thread() is not threading.main_thread() or not callable(handler):
         return import_module(name)

@@ -38,7 +38,7 @@ _SHAPES: dict[Operation, tuple[int, int]] = {
 _ODD: dict[Operation, int] = {"sinh": 1, "asin": 1, "atanh": 1, "atan": -1, "tanh": -1, "asinh": -1}
 
 
-#: That `way * expr` is convex, as (expr, way).
+#: That `sense * expr` is convex, as (expr, sense).
 Claim = tuple[Expr, int]
 #: The claims about its arguments on which a node's curvature rests; None if no rule gives it.
 _Premises = list[Claim] | None
@@ -52,13 +52,13 @@ def is_convex(expr: Expr, box: Box, proved: set[Claim] | None = None) -> bool:
     proved = set() if proved is None else proved
     claims, pending = {(expr, 1)}, [(expr, 1)]
     while pending:
-        part, way = pending.pop()
+        part, sense = pending.pop()
         products = []
         for c, node in part.terms:
             if factors := _affine_factors(node):
-                products.append((way * c, *factors))
+                products.append((sense * c, *factors))
                 continue
-            premises = _node_curves(node, way if c > 0 else -way, box)
+            premises = _node_curves(node, sense if c > 0 else -sense, box)
             if premises is None:
                 return False
             pending += [claim for claim in premises if claim not in claims and claim not in proved]
@@ -82,27 +82,27 @@ def _affine_factors(node: Node) -> tuple[Expr, Expr] | None:
     return (args[0], args[0]) if power_of(node) == 2 else None
 
 
-def _node_curves(node: Node, way: int, box: Box) -> _Premises:
+def _node_curves(node: Node, sense: int, box: Box) -> _Premises:
     op, args = node
     if power := power_of(node):
-        return _power_curves(args[0], power, way, box)
+        return _power_curves(args[0], power, sense, box)
     if op == "group":
-        return [(args[0], way)]
+        return [(args[0], sense)]
     if op == "pow":
         base = args[0].constant
         if not args[0].is_constant or base <= 0:
             return None
-        return _composes(1, 1 if base > 1 else -1, args[1], way)
+        return _composes(1, 1 if base > 1 else -1, args[1], sense)
     if op == "div":
-        return _ratio_curves(args[0], args[1], way, box)
+        return _ratio_curves(args[0], args[1], sense, box)
     if op == "mul":
-        return _given(any(way * _entropy_weight(a, b) > 0 for a, b in (args, args[::-1])))
+        return _given(any(sense * _entropy_weight(a, b) > 0 for a, b in (args, args[::-1])))
     if op in _SHAPES:
-        return _composes(*_SHAPES[op], args[0], way)
+        return _composes(*_SHAPES[op], args[0], sense)
     if op in ("abs", "cosh"):
-        return _composes(1, _side(box.range(args[0])), args[0], way)
+        return _composes(1, _side(box.range(args[0])), args[0], sense)
     if op in _ODD:
-        return _composes(_ODD[op] * _side(box.range(args[0])), 1, args[0], way)
+        return _composes(_ODD[op] * _side(box.range(args[0])), 1, args[0], sense)
     return None
 
 
@@ -128,29 +128,29 @@ def _side(interval: tuple[float, float]) -> int:
     return 1 if interval[0] >= 0 else -1 if interval[1] <= 0 else 0
 
 
-def _composes(curvature: int, direction: int, inner: Expr, way: int) -> _Premises:
+def _composes(curvature: int, direction: int, inner: Expr, sense: int) -> _Premises:
     """The composition rule, for an outer function of this curvature and direction."""
-    if curvature != way or inner.is_affine:
-        return _given(curvature == way)
-    return [(inner, way * direction)] if direction else None
+    if curvature != sense or inner.is_affine:
+        return _given(curvature == sense)
+    return [(inner, sense * direction)] if direction else None
 
 
-def _power_curves(base: Expr, power: float, way: int, box: Box) -> _Premises:
-    if 0.5 <= power < 1 and way == 1:
+def _power_curves(base: Expr, power: float, sense: int, box: Box) -> _Premises:
+    if 0.5 <= power < 1 and sense == 1:
         # A norm, raised to a power of at least 1.
         return [] if is_sum_of_squares(base) else _norm_curves(base, box)
     if 0 < power < 1:
-        return _composes(-1, 1, base, way)
+        return _composes(-1, 1, base, sense)
     if power % 1 and (power < 0 or base.is_affine):
         # Only a base that is not negative is in the domain, and that set is convex here.
-        return _composes(1, 1 if power > 0 else -1, base, way)
+        return _composes(1, 1 if power > 0 else -1, base, sense)
     side = _side(box.signed_range(base) if power < 0 else box.range(base))
     growth = 1 if power > 0 else -1
     if power % 2 == 0:
-        return _composes(1, growth * side, base, way) if power > 0 or side else None
+        return _composes(1, growth * side, base, sense) if power > 0 or side else None
     if power % 1 and side != 1:
         return None
-    return _composes(side, growth, base, way)
+    return _composes(side, growth, base, sense)
 
 
 def _norm_curves(base: Expr, box: Box) -> _Premises:
@@ -177,13 +177,13 @@ def is_norm(node: Node) -> bool:
     return is_written_as_squares(inner) or (is_short and is_sum_of_squares(inner))
 
 
-def _ratio_curves(top: Expr, bottom: Expr, way: int, box: Box) -> _Premises:
+def _ratio_curves(top: Expr, bottom: Expr, sense: int, box: Box) -> _Premises:
     if top.is_constant:
-        return _power_curves(bottom, -1.0, way if top.constant > 0 else -way, box)
+        return _power_curves(bottom, -1.0, sense if top.constant > 0 else -sense, box)
     if top.is_affine or not bottom.is_affine:
         return None
     side = _side(box.signed_range(bottom))
-    return _given(side != 0 and is_sum_of_squares(top * (way * side)))
+    return _given(side != 0 and is_sum_of_squares(top * (sense * side)))
 
 
 def is_sum_of_squares(expr: Expr) -> bool:

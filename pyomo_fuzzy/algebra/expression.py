@@ -256,13 +256,13 @@ def _pickled_first(expr: Expr) -> list[Expr]:
     A chain of n then takes n log n references, and recursion only log n deep.
     """
     depth = expr.outline.depth
-    floor = depth - (depth & -depth)
+    lowest = depth - (depth & -depth)
     edge: list[Expr] = []
 
     def is_below(part: Expr) -> bool:
-        if part.outline.depth <= floor:
+        if part.outline.depth <= lowest:
             edge.append(part)
-        return part.outline.depth <= floor
+        return part.outline.depth <= lowest
 
     above = list(inner_first([expr], is_below))[:-1]
     return [*sorted(edge, key=lambda part: -part.outline.depth), *above]

@@ -18,9 +18,9 @@ from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal, Definitio
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.crisp import CrispModel
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
-from pyomo_fuzzy.reformulate.readings.point import ObjectiveViews, at_point
+from pyomo_fuzzy.reformulate.readings.end_weights import total_weight
+from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings, at_point
 from pyomo_fuzzy.reformulate.readings.reader import Reader
-from pyomo_fuzzy.reformulate.readings.views import total_weight
 
 
 def fill_defined(answer: Answer, options: Options) -> None:
@@ -57,7 +57,9 @@ def defining_rows(crisp: CrispModel) -> Iterator[Row]:
             with suppress(ModelError):
                 value, way = model.defined[column], uses.way(column)
                 if is_fuzzy(value):
-                    value = reader.read(value, crisp.objectives.view(goal), way=-way) * -way
+                    value = (
+                        reader.read(value, crisp.objectives.end_weights(goal), sense=-way) * -way
+                    )
                 if value.is_affine and model.names[column] not in bounded:
                     yield Row(model.names[column], Expr.column(column) - value, 0.0, 0.0)
 
@@ -96,8 +98,8 @@ class _Uses:
 class _Values:
     """Evaluates definitions at the data that a goal's reading took, so that they all hold."""
 
-    def __init__(self, model: CompiledModel, views: ObjectiveViews, x: list[float]) -> None:
-        self._model, self._views, self._x = model, views, x
+    def __init__(self, model: CompiledModel, readings: ObjectiveReadings, x: list[float]) -> None:
+        self._model, self._readings, self._x = model, readings, x
         self._likeliest = _likeliest(model, x)
         self._point = list(self._likeliest)
         self._positions = {one.column: k for k, one in enumerate(model.definitions)}
@@ -107,7 +109,7 @@ class _Values:
     def of(self, columns: list[int], goal: str | None) -> list[float]:
         """The values of the variables that feed `goal`."""
         try:
-            view = self._views.view(goal)
+            weights = self._readings.end_weights(goal)
         except ModelError:
             # No objective was read at any level, so there is nothing to agree with.
             return [self._likeliest[j] for j in columns]
@@ -115,7 +117,7 @@ class _Values:
         if goal is not None:
             declared = self._goals[goal]
             benefit = at_point(declared.expr, self._x) * declared.segments[0].direction
-        if not benefit.is_affine or total_weight(view) != 1:
+        if not benefit.is_affine or total_weight(weights) != 1:
             # No one value of each parameter need give what was read.
             defined = self._model.defined
             return [self._read(defined[j], self.uses.way(j), goal) for j in columns]
@@ -128,7 +130,7 @@ class _Values:
         return [self._point[j] for j in columns]
 
     def _read(self, expr: Expr, way: int, goal: str | None) -> float:
-        return self._views.value_at(self._model, expr, self._x, way, goal)
+        return self._readings.value_at(self._model, expr, self._x, way, goal)
 
     def _behind(self, columns: list[int]) -> tuple[list[Definition], list[int]]:
         """The definitions that some variables rest on, inner ones first, and their parameters."""

@@ -22,18 +22,18 @@ from pyomo_fuzzy.reformulate.goals import Goal, Limit
 from pyomo_fuzzy.reformulate.readings import Robust
 from pyomo_fuzzy.reformulate.readings.affine import AffineForm, is_fuzzy, split
 from pyomo_fuzzy.reformulate.readings.choice import HowToRead
+from pyomo_fuzzy.reformulate.readings.end_weights import EndWeights, weights_at
 from pyomo_fuzzy.reformulate.readings.equalities import equality_warnings, is_cautious
 from pyomo_fuzzy.reformulate.readings.interpretation import Interpretation
 from pyomo_fuzzy.reformulate.readings.linear_rows import RowTerms, SimpleRows
-from pyomo_fuzzy.reformulate.readings.point import ObjectiveViews
+from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 from pyomo_fuzzy.reformulate.readings.reader import Reader
-from pyomo_fuzzy.reformulate.readings.views import View, end_view
 from pyomo_fuzzy.reformulate.region import LinearRows, Program, Region
 from pyomo_fuzzy.reformulate.robust import Penalties, RobustRow
 from pyomo_fuzzy.reformulate.structures import add_ordered_set, add_relation, within_relations
 from pyomo_fuzzy.solvers.deadline import check_deadline
 
-_WORST_CASE = end_view(0.0, "pessimistic")
+_WORST_CASE = weights_at(0.0, "pessimistic")
 
 _Item = FuzzyRow | DeclaredGoal | DeclaredConstraint
 
@@ -45,7 +45,7 @@ class CrispModel:
     #: The constraints and the stated limits.
     region: Region = field(init=False)
     #: How the objectives were read.
-    objectives: ObjectiveViews = field(init=False)
+    objectives: ObjectiveReadings = field(init=False)
     goals: list[Goal] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=list)
     #: The rows that the reading added, but for the limits.
@@ -128,7 +128,7 @@ class _Pass:
         self._meaning = Interpretation(self._model, shared.reader, how, self._builder.floor)
         self._penalties = Penalties(self._model, self._builder)
         self._crisp = CrispModel()
-        self._cautious_equalities: list[tuple[FuzzyRow, View]] = []
+        self._cautious_equalities: list[tuple[FuzzyRow, EndWeights]] = []
 
     def run(self) -> CrispModel:
         for rows, stack in self._shared.stacks:
@@ -150,7 +150,7 @@ class _Pass:
         ]
         crisp.region = self._builder.close()
         crisp.robust_rows = self._penalties.rows
-        crisp.alpha, crisp.objectives = self._meaning.alpha, self._meaning.objective_views()
+        crisp.alpha, crisp.objectives = self._meaning.alpha, self._meaning.for_objectives()
         crisp.advice = equality_warnings(self._model, self._reader, self._cautious_equalities)
         crisp.notes = [*self._meaning.notes, *crisp.advice]
         return crisp
@@ -174,18 +174,18 @@ class _Pass:
         reading = self._meaning.choice.for_constraint(row.name)
         return reading if isinstance(reading, Robust) and is_fuzzy(row.expr) else None
 
-    def _view(self, row: FuzzyRow) -> View:
-        view = self._meaning.row_view(row.name, row.from_equality)
-        if row.from_equality and is_cautious(view):
-            self._cautious_equalities.append((row, view))
-        return view
+    def _weights(self, row: FuzzyRow) -> EndWeights:
+        weights = self._meaning.for_row(row.name, row.from_equality)
+        if row.from_equality and is_cautious(weights):
+            self._cautious_equalities.append((row, weights))
+        return weights
 
     def _add_stack(self, rows: Sequence[FuzzyRow], stack: SimpleRows) -> None:
-        views, view_of_row = self._views(rows)
-        matrix, upper = stack.read(self._reader.parameters, views, view_of_row)
+        kinds, kind_of_row = self._kinds(rows)
+        matrix, upper = stack.read(self._reader.parameters, kinds, kind_of_row)
         how = self._meaning.how
         if any(isinstance(reading, Robust) for reading in (how.rows, *dict(how.by_name).values())):
-            at_worst = stack.read(self._reader.parameters, [_WORST_CASE], view_of_row)
+            at_worst = stack.read(self._reader.parameters, [_WORST_CASE], kind_of_row)
             plain = self._add_robust(rows, _expressions(*at_worst), _expressions(matrix, upper))
             if not plain:
                 return
@@ -206,24 +206,24 @@ class _Pass:
                 plain.append(place)
         return plain
 
-    def _views(self, rows: Sequence[FuzzyRow]) -> tuple[list[View], np.ndarray]:
-        """The views that the rows take, and the place among them of each row's."""
+    def _kinds(self, rows: Sequence[FuzzyRow]) -> tuple[list[EndWeights], np.ndarray]:
+        """The end weights that the rows take, and the place among them of each row's."""
         if not self._meaning.how.by_name and not rows[0].from_equality:
             with blamed_on(rows[0].name):
-                return [self._view(rows[0])], np.zeros(len(rows), int)
-        places: dict[int, tuple[int, View]] = {}
-        view_of_row = []
+                return [self._weights(rows[0])], np.zeros(len(rows), int)
+        places: dict[int, tuple[int, EndWeights]] = {}
+        kind_of_row = []
         try:
             for row in rows:
-                view = self._view(row)
-                view_of_row.append(places.setdefault(id(view), (len(places), view))[0])
+                weights = self._weights(row)
+                kind_of_row.append(places.setdefault(id(weights), (len(places), weights))[0])
         except ModelError:
             with blamed_on(row.name):
                 raise
-        return [view for _, view in places.values()], np.array(view_of_row)
+        return [weights for _, weights in places.values()], np.array(kind_of_row)
 
     def _add_row(self, row: FuzzyRow) -> None:
-        expr = self._meaning.read(row.name, row.expr, partial(self._view, row))
+        expr = self._meaning.read(row.name, row.expr, partial(self._weights, row))
         if reading := self._robust(row):
             worst = self._meaning.read(row.name, row.expr, lambda: _WORST_CASE)
             is_affine = self._reader.form(row.expr) is not None

@@ -14,9 +14,9 @@ from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.goals import Goal, Side
 from pyomo_fuzzy.reformulate.readings import Reading, Robust
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
+from pyomo_fuzzy.reformulate.readings.end_weights import Alpha, EndWeights
 from pyomo_fuzzy.reformulate.readings.interpretation import Interpretation
 from pyomo_fuzzy.reformulate.readings.reader import Reader
-from pyomo_fuzzy.reformulate.readings.views import Level, View
 
 
 def read_goal(meaning: Interpretation, declared: DeclaredGoal, penalty: Expr | None) -> list[Goal]:
@@ -39,20 +39,20 @@ def _goals(meaning: Interpretation, declared: DeclaredGoal) -> Iterator[Goal]:
         at_least=declared.at_least,
     )
 
-    def side(segment: Segment, view: Callable[[], View]) -> Side:
-        return Side.of(segment, -meaning.read(name, declared.expr, view, -segment.direction))
+    def side(segment: Segment, weights: Callable[[], EndWeights]) -> Side:
+        return Side.of(segment, -meaning.read(name, declared.expr, weights, -segment.direction))
 
     if not _is_read_by_ends(meaning, declared):
-        sides = tuple(side(segment, partial(meaning.goal_view, name)) for segment in segments)
+        sides = tuple(side(segment, partial(meaning.for_goal, name)) for segment in segments)
         worst = sides[0].benefit if declared.kind == "level" else None
         yield replace(goal, sides=sides, pessimistic=worst)
         return
 
-    def end(name: str, level: Level | None, which: str) -> Side:
-        return side(segments[0], partial(meaning.end_view, name, level, which))
+    def end(name: str, level: Alpha | None, which: str) -> Side:
+        return side(segments[0], partial(meaning.for_end, name, level, which))
 
     own = () if meaning.how.overrides else declared.levels
-    levels: Sequence[Level | None] = own or [None]
+    levels: Sequence[Alpha | None] = own or [None]
     for level in levels:
         label = name
         if len(levels) > 1:
@@ -128,10 +128,10 @@ class SoftConstraint:
         )
 
     def _read_side(self, meaning: Interpretation, way: int, bound: Expr, tolerance: Expr) -> Side:
-        read = partial(meaning.read, self._declared.name, view=partial(self._view, meaning))
+        read = partial(meaning.read, self._declared.name, weights=partial(self._weights, meaning))
         declared = self._excesses[way]
         excess = read(declared)
-        width = -read(tolerance, way=-1).constant
+        width = -read(tolerance, sense=-1).constant
         if is_fuzzy(tolerance) and tolerance.columns() & declared.columns():
             # A parameter in both the row and its tolerance is one quantity.
             room = excess - read(declared - tolerance)
@@ -141,17 +141,17 @@ class SoftConstraint:
                     "give the tolerance a FuzzyParam of its own"
                 )
             width = room.constant
-        target = way * read(bound, way=way).constant
+        target = way * read(bound, sense=way).constant
         return self._side(way, -excess.without_constant(), excess.constant, target, width)
 
-    def _view(self, meaning: Interpretation) -> View:
+    def _weights(self, meaning: Interpretation) -> EndWeights:
         soft = self._declared
         if isinstance(meaning.choice.for_constraint(soft.name), Robust):
             raise ModelError(
                 "Robust cannot read a soft constraint, whose tolerance already says what a miss "
                 f"costs; give it another reading: readings={{{soft.family!r}: Necessity(0.5)}}"
             )
-        return meaning.row_view(soft.name, soft.is_equality)
+        return meaning.for_row(soft.name, soft.is_equality)
 
     def _side(self, way: int, benefit: Expr, met: float, target: float, width: float) -> Side:
         """`met` is the benefit at which the body reaches `target`."""

@@ -37,7 +37,7 @@ class RobustRow(NamedTuple):
     #: The bound on v, which is reached at the level `least`.
     most: Expr
     #: Whether hi is linear in the level.
-    is_straight: bool
+    is_linear: bool
 
     def level(self, model: CompiledModel, x: Sequence[float]) -> float:
         """The necessity b that a point has chosen."""
@@ -46,7 +46,7 @@ class RobustRow(NamedTuple):
         if min(uncovered, most) <= UNCOVERED_NOISE * size:
             return 1.0
         least = self.reading.least
-        if self.is_straight or uncovered >= most:
+        if self.is_linear or uncovered >= most:
             return 1 - (1 - least) * min(uncovered / most, 1.0)
         expr = at_point(self.row.expr, x)
         cuts = ExtendedCuts(expr, {j: model.numbers[-1 - j] for j in expr.columns()})
@@ -75,10 +75,12 @@ class Penalties:
     ) -> list[Row]:
         """The rows to add, given hi(0), hi(1 - least) and whether the row is affine in its data."""
         most, others = worst - held, []
-        is_straight = is_affine and not (self._curved and self._curved & row.expr.columns())
+        is_linear = is_affine and not (
+            self._not_trapezoids and self._not_trapezoids & row.expr.columns()
+        )
         at_least = Row(row.name, held, upper=0.0, when=row.when)
         if not reading.penalty:
-            self.rows.append(RobustRow(row, reading, worst, most, is_straight))
+            self.rows.append(RobustRow(row, reading, worst, most, is_linear))
             return [at_least]
         if self._model.is_rescaled:
             raise ModelError(
@@ -93,7 +95,7 @@ class Penalties:
             uncovered = self._builder.column(f"{row.name} uncovered")
             cap = Row(f"the least level of {row.name}", uncovered - most, upper=0.0)
             others = [cap if most.is_affine else at_least]
-        self.rows.append(RobustRow(row, reading, uncovered, most, is_straight))
+        self.rows.append(RobustRow(row, reading, uncovered, most, is_linear))
         payer = self._payer(reading.goal)
         self._payments.setdefault(payer, []).append((reading.penalty, uncovered))
         return [Row(row.name, worst - uncovered, upper=0.0, when=row.when), *others]
@@ -104,7 +106,7 @@ class Penalties:
         return None if payments is None else combine(payments)
 
     @cached_property
-    def _curved(self) -> set[int]:
+    def _not_trapezoids(self) -> set[int]:
         """The parameters that are no trapezoids."""
         return {-1 - k for k, number in enumerate(self._model.numbers) if not number.corners}
 
@@ -116,7 +118,7 @@ class Penalties:
                 "shared=True needs a row in which only constants are fuzzy, or the level would "
                 "multiply a variable; leave it out, and each row gets its own level"
             )
-        if self._curved & parts[1].keys():
+        if self._not_trapezoids & parts[1].keys():
             raise ModelError(
                 "shared=True needs triangles or trapezoids; leave it out, and each row gets its "
                 "own level"
@@ -146,8 +148,8 @@ class Penalties:
                 f"say which of {choices} pays the penalty, with Robust(penalty, goal=...)"
             )
         [goal] = found
-        grades = [grade for _, grade in goal.segments[0].curve or ()]
-        if len(goal.segments) > 1 or grades != sorted(grades):
+        memberships = [membership for _, membership in goal.segments[0].curve or ()]
+        if len(goal.segments) > 1 or memberships != sorted(memberships):
             raise ModelError(
                 f"{goal.name} cannot pay Robust's penalty, since it is not plainly minimised or "
                 "maximised; name another with Robust(penalty, goal=...)"

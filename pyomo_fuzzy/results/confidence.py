@@ -47,19 +47,19 @@ def confidence_table(plan: Plan) -> pandas.DataFrame:
 
 
 def _measures(excess: FuzzyNumber, slack: float) -> tuple[float, float]:
-    is_straight = excess.corners is not None
+    is_linear = excess.corners is not None
     return (
-        _last_level(lambda level: excess.cut(level)[0], slack, is_straight),
-        _last_level(lambda level: excess.cut(1 - level)[1], slack, is_straight),
+        _last_level(lambda level: excess.cut(level)[0], slack, is_linear),
+        _last_level(lambda level: excess.cut(1 - level)[1], slack, is_linear),
     )
 
 
-def _last_level(end: Callable[[float], float], slack: float, is_straight: bool) -> float:
+def _last_level(end: Callable[[float], float], slack: float, is_linear: bool) -> float:
     """The greatest level at which a rising function is at most 0; 0 if there is none."""
     first, last = end(0.0), end(1.0)
     if last <= slack:
         return 1.0
-    if is_straight:
+    if is_linear:
         return first / (first - last) if first < -slack else 0.0
     if first >= slack:
         return 0.0

@@ -29,7 +29,7 @@ from pyomo_fuzzy.model.bilevel import check_norm
 from pyomo_fuzzy.model.pyomo_objects import sides_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.extension import extended
-from pyomo_fuzzy.reformulate.readings.point import ObjectiveViews
+from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 from pyomo_fuzzy.results import suffixes
 from pyomo_fuzzy.results.base import Result
 from pyomo_fuzzy.results.confidence import confidence_table
@@ -100,7 +100,7 @@ class Solution(Result):
     _optimum: Optimum | None = None
     _record: ModelRecord | None = None
     #: How the objectives were read.
-    _objectives: ObjectiveViews | None = None
+    _objectives: ObjectiveReadings | None = None
     #: For "dual" and "rc", if the model asked for them, the values by name.
     _suffixes: Mapping[str, Mapping[str, float]] | None = None
 

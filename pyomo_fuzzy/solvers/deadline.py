@@ -16,6 +16,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from time import perf_counter
 
+from pyomo_fuzzy import deferred
 from pyomo_fuzzy.errors import TimeLimitError
 
 #: Preparing gets this long under any limit, since a small model may then have a point at once.
@@ -25,8 +26,8 @@ _deadline = ContextVar("deadline", default=math.inf)
 
 
 def now() -> float:
-    """The time that every deadline is stated in."""
-    return perf_counter()
+    """The time that every deadline is stated in. It stands still while a library loads."""
+    return perf_counter() - deferred.loading_seconds
 
 
 @contextmanager

@@ -4,8 +4,8 @@ from pytest import approx
 from reference_models import continuous
 
 import pyomo_fuzzy as fz
+from pyomo_fuzzy.reformulate.readings.end_weights import weights_at
 from pyomo_fuzzy.reformulate.readings.standalone import Standalone
-from pyomo_fuzzy.reformulate.readings.views import end_view
 
 
 def host(bounds=(0, 10)):
@@ -201,5 +201,7 @@ def test_a_chain_of_named_expressions_deeper_than_the_stack(step):
         last = m.stock[t]
         ends = [step(e, p, 1) for e, p in zip(ends, m.p[t % 3].number.cut(0.5), strict=True)]
     alone = Standalone(last)
-    read = [alone.reader.read(alone.expr, end_view(0.5, e)) for e in ("optimistic", "pessimistic")]
+    read = [
+        alone.reader.read(alone.expr, weights_at(0.5, e)) for e in ("optimistic", "pessimistic")
+    ]
     assert [end.evaluate([1.0]) for end in read] == approx(ends)

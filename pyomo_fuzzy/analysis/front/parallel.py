@@ -18,6 +18,7 @@ from pyomo_fuzzy.analysis.workers import as_executor, packed
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.errors import FuzzyError, SolverError
 from pyomo_fuzzy.reformulate.region import Program
+from pyomo_fuzzy.solvers.deadline import now
 
 #: Queries in flight. It does not depend on the workers, so that a run repeats.
 WIDTH = 16
@@ -80,5 +81,5 @@ def _work(token: str, payload: bytes, query: Query, deadline: float) -> Reply:
         _worker.engine = Engine(model, options)
         _worker.criteria = Criteria(_worker.engine.setting(options), names, capped)
         _worker.token = token
-    _worker.engine.program.deadline = time.perf_counter() + deadline - time.time()
+    _worker.engine.program.deadline = now() + deadline - time.time()
     return answer(_worker.criteria, query)

@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from functools import partial
 from numbers import Integral
-from time import perf_counter
 from typing import Any
 
 from pyomo.core.base.block import BlockData
@@ -35,6 +34,7 @@ from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.errors import FuzzyError, ModelError, SolverError, TimeLimitError, UnboundedError
 from pyomo_fuzzy.results.front import Front
 from pyomo_fuzzy.results.goals import chosen_goals
+from pyomo_fuzzy.solvers.deadline import now, preparing
 
 #: The size of a sample that was not asked for, with two goals and with more.
 _PAIR_SAMPLE, _WIDER_SAMPLE = 21, 50
@@ -101,11 +101,13 @@ def find_front(
     progress: bool | None,
 ) -> Front:
     """`front`, for a caller whose choice of `points` depends on the kind of goals."""
-    began = perf_counter()
+    began = now()
     collection = Collection(model)
     options = Options(collection.stored_options, given)
+    with preparing(began, options.time_limit):
+        engine = Engine(collection.model, options)
     with (
-        closing(Engine(collection.model, options)) as engine,
+        closing(engine),
         closing(progress_bar("front", None, progress)) as bar,
     ):
         setting = engine.setting(options, began)

@@ -16,7 +16,7 @@ from pyomo_fuzzy.algebra.expression import Expr, Node, apply, combine
 from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.algebra.structure import merge_ratios
 from pyomo_fuzzy.algebra.traversal import BottomUp
-from pyomo_fuzzy.reformulate.readings.views import Parameters, View, total_weight
+from pyomo_fuzzy.reformulate.readings.end_weights import EndWeights, Parameters, total_weight
 
 _ONE = Expr.of(1.0)
 #: The operations that keep an expression affine in the parameters, by which arguments hold some.
@@ -114,19 +114,21 @@ class AffineForm:
         """Whether every reading of it is affine."""
         return not self.others and self.crisp.is_affine
 
-    def read(self, parameters: Parameters, view: View, sign: Callable[[Expr], int | None]) -> Expr:
+    def read(
+        self, parameters: Parameters, weights: EndWeights, sign: Callable[[Expr], int | None]
+    ) -> Expr:
         """The crisp expression. `sign` settles what it can of the open signs."""
         positions, columns, c, rising = np.asarray(self.entries).reshape(-1, 4).T
-        values = c * parameters.values(view, positions.astype(int), rising > 0)
+        values = c * parameters.values(weights, positions.astype(int), rising > 0)
         distinct, cell = np.unique(columns.astype(int), return_inverse=True)
         sums = np.bincount(cell, values, len(distinct))
         linear = dict(zip(distinct[sums != 0].tolist(), sums[sums != 0].tolist(), strict=True))
-        constant, weight = linear.pop(-1, 0.0), total_weight(view)
+        constant, weight = linear.pop(-1, 0.0), total_weight(weights)
         if not self.others and self.crisp.is_constant:
             return Expr(linear, constant + weight * self.crisp.constant)
         parts = [(weight, self.crisp), (1.0, Expr(linear, constant))]
         positions = -1 - np.array(list(self.others), dtype=int)
-        ups, downs = (parameters.values(view, positions, way).tolist() for way in (True, False))
+        ups, downs = (parameters.values(weights, positions, up).tolist() for up in (True, False))
         for factor, up, down in zip(self.others.values(), ups, downs, strict=True):
             parts += signed_parts(factor, up, down, sign)
         return merge_ratios(combine(parts))
@@ -136,13 +138,13 @@ def signed_parts(
     factor: Expr, up: float, down: float, sign: Callable[[Expr], int | None]
 ) -> list[tuple[float, Expr]]:
     """`up * factor` where the factor is positive, and `down * factor` where it is negative."""
-    way = 1 if up == down else sign(factor)
-    if way is not None:
-        return [(up if way >= 0 else down, factor)]
+    known = 1 if up == down else sign(factor)
+    if known is not None:
+        return [(up if known >= 0 else down, factor)]
     magnitude = abs(factor)
     if not factor.linear and not factor.constant and len(factor.terms) == 1:
         c, (op, args) = factor.terms[0]
-        if op == "div" and (way := sign(args[1])):
+        if op == "div" and (known := sign(args[1])):
             # Keeps a ratio a ratio.
-            magnitude = (abs(args[0]) / args[1]) * (abs(c) * way)
+            magnitude = (abs(args[0]) / args[1]) * (abs(c) * known)
     return [((up + down) / 2, factor), ((up - down) / 2, magnitude)]

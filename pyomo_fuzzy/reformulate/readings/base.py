@@ -13,14 +13,14 @@ from typing import Any, ClassVar, NoReturn
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.checks import check_level, check_real, is_real
+from pyomo_fuzzy.reformulate.readings.end_weights import EXPECTED, LOWER, UPPER, Alpha
 from pyomo_fuzzy.reformulate.readings.tolerances import LEVEL_DIGITS
-from pyomo_fuzzy.reformulate.readings.views import EXPECTED, LOWER, UPPER, Level
 
 
 class SumOfEnds:
     """Ends of cuts, which can be added, subtracted and scaled."""
 
-    def __init__(self, weights: Mapping[tuple[Level, int], float]) -> None:
+    def __init__(self, weights: Mapping[tuple[Alpha, int], float]) -> None:
         #: By level and side.
         self.weights = {end: weight for end, weight in weights.items() if weight}
 

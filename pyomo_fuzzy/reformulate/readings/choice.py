@@ -16,7 +16,7 @@ from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.reformulate.readings.at_alpha import AT_ALPHA
 from pyomo_fuzzy.reformulate.readings.base import FuzzyCost, Reading, SumOfEnds
-from pyomo_fuzzy.reformulate.readings.views import End, Ranking, View, total_weight
+from pyomo_fuzzy.reformulate.readings.end_weights import End, EndWeights, Ranking, total_weight
 
 #: Text is one of `AT_ALPHA`.
 AnyReading = str | Reading | Ranking
@@ -51,7 +51,7 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_LISTED]) + more
 
 
-def view_of(reading: AnyReading, kind: str, alpha: Callable[[], float]) -> View:
+def end_weights(reading: AnyReading, kind: str, alpha: Callable[[], float]) -> EndWeights:
     """How a cost of some `FuzzyCost.kind` is read. `alpha` is called only if it is needed."""
     if isinstance(reading, str):
         reading = AT_ALPHA[reading]
@@ -68,8 +68,8 @@ def view_of(reading: AnyReading, kind: str, alpha: Callable[[], float]) -> View:
             f"the reading {reading} returned {ends!r}; it must return a weighted sum of ends, "
             "such as cost.upper(0.2)"
         )
-    view = tuple(End(weight, *end) for end, weight in ends.weights.items())
-    total = total_weight(view)
+    weights = tuple(End(weight, *end) for end, weight in ends.weights.items())
+    total = total_weight(weights)
     if total < 0 or (total == 0 and kind != "objective"):
         raise ModelError(
             f"the weights of the reading {reading} add up to {total:g}; they must add up to "
@@ -77,7 +77,7 @@ def view_of(reading: AnyReading, kind: str, alpha: Callable[[], float]) -> View:
         )
     # `e <= 0` means the same at any scale, but a soft constraint's tolerance does not.
     scale = 1.0 if kind == "objective" else total
-    return tuple(end._replace(weight=end.weight / scale) for end in view)
+    return tuple(end._replace(weight=end.weight / scale) for end in weights)
 
 
 class _Member(NamedTuple):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.numbers.checks import check_level
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
+from pyomo_fuzzy.reformulate.readings.end_weights import weights_at
 from pyomo_fuzzy.reformulate.readings.standalone import Crisp, Standalone, is_pyomo
-from pyomo_fuzzy.reformulate.readings.views import end_view
 
 
 def cut(expr: object, alpha: float) -> tuple[Crisp, Crisp]:
@@ -20,4 +20,6 @@ def cut(expr: object, alpha: float) -> tuple[Crisp, Crisp]:
         if not is_pyomo(expr):
             return as_fuzzy(expr).cut(level)
         alone = Standalone(expr)
-        return alone.read(end_view(level, "optimistic")), alone.read(end_view(level, "pessimistic"))
+        return alone.read(weights_at(level, "optimistic")), alone.read(
+            weights_at(level, "pessimistic")
+        )

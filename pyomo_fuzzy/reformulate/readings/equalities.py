@@ -14,9 +14,9 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.compiler.compiled import CompiledModel, FuzzyRow
 from pyomo_fuzzy.reformulate.readings.affine import split
 from pyomo_fuzzy.reformulate.readings.choice import listed
+from pyomo_fuzzy.reformulate.readings.end_weights import UPPER, EndWeights
 from pyomo_fuzzy.reformulate.readings.reader import Reader
 from pyomo_fuzzy.reformulate.readings.tolerances import NO_SPREAD
-from pyomo_fuzzy.reformulate.readings.views import UPPER, View
 
 _WAYS_OUT = (
     "Write it as the inequality that you need, soften it, or give it a reading such as "
@@ -25,19 +25,19 @@ _WAYS_OUT = (
 )
 
 
-def is_cautious(view: View) -> bool:
-    """Whether the view leans to the pessimistic ends."""
-    return not callable(view) and sum(w if side == UPPER else -w for w, _, side in view) > 0
+def is_cautious(weights: EndWeights) -> bool:
+    """Whether the weights lean to the pessimistic ends."""
+    return not callable(weights) and sum(w if side == UPPER else -w for w, _, side in weights) > 0
 
 
 def equality_warnings(
-    model: CompiledModel, reader: Reader, rows: Iterable[tuple[FuzzyRow, View]]
+    model: CompiledModel, reader: Reader, rows: Iterable[tuple[FuzzyRow, EndWeights]]
 ) -> list[str]:
-    """A warning for each kind of harm, given the equalities whose views are cautious."""
+    """A warning for each kind of harm, given the equalities whose readings are cautious."""
     harmed: dict[str, list[str]] = {}
     forced: set[int] = set()
-    for name, (row, view) in {row.name: (row, view) for row, view in rows}.items():
-        factors = _vanishing_factors(reader, row.expr, view)
+    for name, (row, weights) in {row.name: (row, weights) for row, weights in rows}.items():
+        factors = _vanishing_factors(reader, row.expr, weights)
         if factors is None:
             harm = "which few points allow, if any"
         elif not factors:
@@ -57,11 +57,11 @@ def equality_warnings(
     ]
 
 
-def _vanishing_factors(reader: Reader, expr: Expr, view: View) -> list[Expr] | None:
+def _vanishing_factors(reader: Reader, expr: Expr, weights: EndWeights) -> list[Expr] | None:
     """The factors that must be 0; None if the row is not affine in its parameters."""
     columns = [j for j in expr.columns() if j < 0]
     positions = -1 - np.array(columns, dtype=int)
-    high, low = (reader.parameters.values(view, positions, way) for way in (True, False))
+    high, low = (reader.parameters.values(weights, positions, up) for up in (True, False))
     noise = NO_SPREAD * np.maximum(abs(high), abs(low))
     if np.any(high - low < -noise) or not np.any(high - low > noise):
         return []

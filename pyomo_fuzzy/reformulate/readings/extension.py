@@ -111,14 +111,14 @@ class _Part:
             self._numerators[j] = slope_numerator(self._expr, j)
         return self._numerators[j]
 
-    def least(self, cuts: _Cuts, way: int) -> float:
-        """The least value of `way * expr` while each parameter stays within its cut."""
+    def least(self, cuts: _Cuts, sense: int) -> float:
+        """The least value of `sense * expr` while each parameter stays within its cut."""
         best, size, order = math.inf, 0.0, count()
         waiting: list[tuple[float, int, _Cuts, int]] = []
         boxes = [{j: cuts[j] for j in self._columns}]
         for _ in range(max(_MOST_WORK // len(self._columns), 10)):
             for box in boxes:
-                bound, value, widest = self._examine(box, way)
+                bound, value, widest = self._examine(box, sense)
                 best, size = min(best, value), max(size, abs(value))
                 if widest is not None:
                     heapq.heappush(waiting, (bound, next(order), box, widest))
@@ -138,7 +138,7 @@ class _Part:
             "monotone in them; simulate() needs no such proof"
         )
 
-    def _examine(self, box: _Cuts, way: int) -> tuple[float, float, int | None]:
+    def _examine(self, box: _Cuts, sense: int) -> tuple[float, float, int | None]:
         """A lower bound, a value that is taken, and the parameter to split if one is left.
 
         It narrows the box to an end of each parameter in which the expression is monotone.
@@ -147,30 +147,30 @@ class _Part:
         narrowed = True
         while narrowed:
             ranges = Box(dict(box).__getitem__)
-            floor = min(way * end for end in ranges.range(self._expr))
+            bound = min(sense * end for end in ranges.range(self._expr))
             # Across a pole, the sign of a slope says nothing.
             is_continuous = all(map(math.isfinite, ranges.range(self._expr)))
             narrowed, steepest = False, {}
             for j, (low, high) in box.items():
                 if low == high:
                     continue
-                falls, rises = sorted(way * s for s in ranges.range(self._slopes.get(j, Expr())))
+                falls, rises = sorted(sense * s for s in ranges.range(self._slopes.get(j, Expr())))
                 if not is_continuous:
                     steepest[j] = math.inf
                     continue
                 steepest[j] = max(-falls, rises) * (high - low) / 2
                 if falls < 0 < rises and (numerator := self._numerator(j)) is not None:
-                    falls, rises = sorted(way * s for s in ranges.range(numerator))
+                    falls, rises = sorted(sense * s for s in ranges.range(numerator))
                 if falls >= 0 or rises <= 0:
                     box[j], narrowed = (low, low) if falls >= 0 else (high, high), True
-        value = way * self._expr.evaluate({j: (low + high) / 2 for j, (low, high) in box.items()})
+        value = sense * self._expr.evaluate({j: (low + high) / 2 for j, (low, high) in box.items()})
         if not math.isfinite(value):
             raise _undefined()
         if not steepest:
             return value, value, None
         widths = {j: (box[j][1] - box[j][0]) / max(map(abs, box[j])) for j in steepest}
         widest = max(steepest, key=lambda j: (steepest[j], widths[j]))
-        return max(floor, value - sum(steepest.values())), value, widest
+        return max(bound, value - sum(steepest.values())), value, widest
 
 
 def _undefined() -> ModelError:

@@ -1,4 +1,4 @@
-"""One model under one set of options: the view of each row and goal, and the level they use."""
+"""One model under one set of options: how each row and goal is read, and at which alpha."""
 
 from __future__ import annotations
 
@@ -9,53 +9,57 @@ from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.reformulate.readings.base import Reading
-from pyomo_fuzzy.reformulate.readings.choice import AnyReading, Choice, HowToRead, view_of
-from pyomo_fuzzy.reformulate.readings.monotone import Floor
-from pyomo_fuzzy.reformulate.readings.point import ObjectiveViews
+from pyomo_fuzzy.reformulate.readings.choice import AnyReading, Choice, HowToRead, end_weights
+from pyomo_fuzzy.reformulate.readings.end_weights import EXPECTED, Alpha, EndWeights, weights_at
+from pyomo_fuzzy.reformulate.readings.monotone import LowerBound
+from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 from pyomo_fuzzy.reformulate.readings.reader import Reader
 from pyomo_fuzzy.reformulate.readings.tolerances import QUADRATURE_LEVELS
-from pyomo_fuzzy.reformulate.readings.views import EXPECTED, Level, View, end_view
 
 
 class Interpretation:
-    """Views are found on demand, so that a level is needed only where fuzzy data call for one."""
+    """It works on demand, so that an alpha is needed only where fuzzy data call for one."""
 
-    def __init__(self, model: CompiledModel, reader: Reader, how: HowToRead, floor: Floor) -> None:
+    def __init__(
+        self, model: CompiledModel, reader: Reader, how: HowToRead, lower_bound: LowerBound
+    ) -> None:
         self.how, self.reader, self.choice = how, reader, Choice(model, how)
-        self._model, self._floor = model, floor
-        self._views: dict[tuple[int, str], View] = {}
-        self._goal_views: dict[str, View] = {}
+        self._model, self._lower_bound = model, lower_bound
+        self._readings: dict[tuple[int, str], EndWeights] = {}
+        self._by_goal: dict[str, EndWeights] = {}
         self._levels_used: set[float] = set()
         self._has_own_level = False
         self._notes = dict.fromkeys(self.choice.notes)
 
-    def row_view(self, name: str, equality: bool) -> View:
-        """The view of a hard or soft constraint."""
+    def for_row(self, name: str, equality: bool) -> EndWeights:
+        """The end weights of a hard or soft constraint."""
         kind = "equality" if equality else "inequality"
-        return self._view(self.choice.for_constraint(name), kind)
+        return self._weights(self.choice.for_constraint(name), kind)
 
-    def goal_view(self, name: str) -> View:
-        """The view of an objective or goal."""
-        view = self._goal_views[name] = self._view(self.choice.for_goal(name), "objective")
-        return view
+    def for_goal(self, name: str) -> EndWeights:
+        """The end weights of an objective or goal."""
+        weights = self._by_goal[name] = self._weights(self.choice.for_goal(name), "objective")
+        return weights
 
-    def end_view(self, name: str, level: Level | None, end: str) -> View:
-        """The view of a goal that names an end, and a level unless it takes the solve's."""
+    def for_end(self, name: str, level: Alpha | None, end: str) -> EndWeights:
+        """The end weights of a goal that names an end, and a level unless it takes the solve's."""
         if isinstance(level, float):
             self._levels_used.add(level)
-        view = end_view(self._alpha() if level is None else level, end)
-        self._goal_views.setdefault(name, view)
-        return view
+        weights = weights_at(self._alpha() if level is None else level, end)
+        self._by_goal.setdefault(name, weights)
+        return weights
 
-    def read(self, name: str, expr: Expr, view: Callable[[], View], way: int = 1) -> Expr:
-        """`way * expr`, read as something that should be small."""
+    def read(
+        self, name: str, expr: Expr, weights: Callable[[], EndWeights], sense: int = 1
+    ) -> Expr:
+        """`sense * expr`, read as something that should be small."""
         if not is_fuzzy(expr):
-            return expr * way
-        chosen = view()
-        if self.reader.is_integrated(expr, chosen, way):
+            return expr * sense
+        chosen = weights()
+        if self.reader.is_integrated(expr, chosen, sense):
             how = f"integrated numerically, over {QUADRATURE_LEVELS} levels"
             self._notes[f"{name}: its expected interval is {how}."] = None
-        return self.reader.read(expr, chosen, self._floor, way)
+        return self.reader.read(expr, chosen, self._lower_bound, sense)
 
     @property
     def alpha(self) -> float | None:
@@ -71,25 +75,25 @@ class Interpretation:
             notes.append(f"alpha={self.how.alpha:g} plays no part: no reading in use takes it.")
         return notes
 
-    def objective_views(self) -> ObjectiveViews:
-        """The goals' views. Other expressions take the goals' one view, or else the general one."""
-        views = list(self._goal_views.values())
-        general: View | str
-        if views and all(view == views[0] for view in views):
-            general = views[0]
+    def for_objectives(self) -> ObjectiveReadings:
+        """The goals' end weights. Other expressions take those, or if they differ the general."""
+        kinds = list(self._by_goal.values())
+        general: EndWeights | str
+        if kinds and all(weights == kinds[0] for weights in kinds):
+            general = kinds[0]
         else:
             try:
-                general = view_of(self.how.goals, "objective", self._given_alpha)
+                general = end_weights(self.how.goals, "objective", self._given_alpha)
             except ModelError as error:
-                general = views[0] if views else str(error)
-        return ObjectiveViews(general, self._goal_views)
+                general = kinds[0] if kinds else str(error)
+        return ObjectiveReadings(general, self._by_goal)
 
-    def _view(self, reading: AnyReading, kind: str) -> View:
+    def _weights(self, reading: AnyReading, kind: str) -> EndWeights:
         # By identity, since a user's reading need not be hashable.
-        if (id(reading), kind) not in self._views:
-            self._views[id(reading), kind] = view_of(reading, kind, self._alpha)
+        if (id(reading), kind) not in self._readings:
+            self._readings[id(reading), kind] = end_weights(reading, kind, self._alpha)
             self._has_own_level |= isinstance(reading, Reading)
-        return self._views[id(reading), kind]
+        return self._readings[id(reading), kind]
 
     def _alpha(self) -> float:
         alpha = self._given_alpha()

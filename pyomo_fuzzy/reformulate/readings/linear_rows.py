@@ -12,7 +12,7 @@ import numpy as np
 
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.reformulate.readings.affine import AffineForm
-from pyomo_fuzzy.reformulate.readings.views import Parameters, View
+from pyomo_fuzzy.reformulate.readings.end_weights import EndWeights, Parameters
 
 
 class RowTerms:
@@ -53,16 +53,16 @@ class SimpleRows:
         self._shape = len(numbers), width
 
     def read(
-        self, parameters: Parameters, views: Sequence[View], view_of_row: np.ndarray
+        self, parameters: Parameters, kinds: Sequence[EndWeights], kind_of_row: np.ndarray
     ) -> tuple[sparse.csr_array, np.ndarray]:
-        """The matrix, and the upper bound of each row. Row i takes `views[view_of_row[i]]`."""
-        if len(views) == 1:
-            values = parameters.values(views[0], self._positions, self._rising)
+        """The matrix, and the upper bound of each row. Row i takes `kinds[kind_of_row[i]]`."""
+        if len(kinds) == 1:
+            values = parameters.values(kinds[0], self._positions, self._rising)
         else:
-            values, which = np.empty(len(self._factors)), view_of_row[self._row_of]
-            ends = np.cumsum(np.bincount(which, minlength=len(views)))[:-1]
-            for view, some in zip(views, np.split(np.argsort(which), ends), strict=True):
-                values[some] = parameters.values(view, self._positions[some], self._rising[some])
+            values, which = np.empty(len(self._factors)), kind_of_row[self._row_of]
+            ends = np.cumsum(np.bincount(which, minlength=len(kinds)))[:-1]
+            for weights, some in zip(kinds, np.split(np.argsort(which), ends), strict=True):
+                values[some] = parameters.values(weights, self._positions[some], self._rising[some])
         cells = np.bincount(self._cell_of, np.concatenate([self._factors * values, self._fixed]))
         arrays = cells[~self._is_constant], self._columns, self._starts
         return sparse.csr_array(arrays, shape=self._shape), -cells[self._is_constant]

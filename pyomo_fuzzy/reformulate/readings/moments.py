@@ -21,18 +21,18 @@ from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.numbers.cuts import integrate
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.affine import Split, signed_parts, split
-from pyomo_fuzzy.reformulate.readings.monotone import Ends
-from pyomo_fuzzy.reformulate.readings.standalone import Crisp, Standalone
-from pyomo_fuzzy.reformulate.readings.tolerances import NO_VARIANCE
-from pyomo_fuzzy.reformulate.readings.views import (
+from pyomo_fuzzy.reformulate.readings.end_weights import (
     EXPECTED,
     LOWER,
     POSSIBILISTIC,
     UPPER,
     End,
     at_levels,
-    end_view,
+    weights_at,
 )
+from pyomo_fuzzy.reformulate.readings.monotone import Ends
+from pyomo_fuzzy.reformulate.readings.standalone import Crisp, Standalone
+from pyomo_fuzzy.reformulate.readings.tolerances import NO_VARIANCE
 
 #: A weight, and what is squared.
 _Square = tuple[float, Expr]
@@ -41,13 +41,13 @@ _Square = tuple[float, Expr]
 def expected(expr: object) -> Crisp:
     """The expected value: the mean of the cuts' middles over all levels (Heilpern; Liu and Liu)."""
     with blamed_on("expected"):
-        return Standalone(expr).read(end_view(EXPECTED, "middle"))
+        return Standalone(expr).read(weights_at(EXPECTED, "middle"))
 
 
 def possibilistic_mean(expr: object) -> Crisp:
     """Carlsson and Fuller's mean: the integral of `alpha * (lower + upper)` over the levels."""
     with blamed_on("possibilistic_mean"):
-        return Standalone(expr).read(end_view(POSSIBILISTIC, "middle"))
+        return Standalone(expr).read(weights_at(POSSIBILISTIC, "middle"))
 
 
 def possibilistic_variance(expr: object) -> Crisp:

@@ -20,25 +20,27 @@ from pyomo_fuzzy.algebra.traversal import BottomUp, inner_first
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy, signed_parts, split
+from pyomo_fuzzy.reformulate.readings.end_weights import LOWER, UPPER
 from pyomo_fuzzy.reformulate.readings.tolerances import (
     DEEPEST_SIGN_PROOF,
     MOST_FACTORS,
     SIGN_ROUNDING,
 )
-from pyomo_fuzzy.reformulate.readings.views import LOWER, UPPER
 
 #: Proves a lower bound of a crisp expression over the feasible region.
-Floor = Callable[[Expr], float]
+LowerBound = Callable[[Expr], float]
 
 
 class Ends:
     """Ends and signs of expressions while each parameter stays within one cut."""
 
-    def __init__(self, model: CompiledModel, cuts: dict[int, Interval], floor: Floor) -> None:
+    def __init__(
+        self, model: CompiledModel, cuts: dict[int, Interval], lower_bound: LowerBound
+    ) -> None:
         self._model = model
         #: By column. A function of parameters may be added, as one more parameter.
         self._cuts = cuts
-        self._floor = floor
+        self._lower_bound = lower_bound
         self._box = Box(self._bounds)
         self._signs: dict[Expr, int | None] = {}
         self._nonzero: set[Expr] = set()
@@ -80,14 +82,14 @@ class Ends:
         """The end that each parameter takes, for those whose direction can be proved."""
         slopes = differentiate(expr, by=lambda j: j < 0)
         parameters = [j for j in expr.columns() if j < 0]
-        ways = {j: self._way(j, slopes.get(j, Expr())) for j in parameters}
-        if all(way is None for way in ways.values()):
+        signs = {j: self._direction(j, slopes.get(j, Expr())) for j in parameters}
+        if all(sign is None for sign in signs.values()):
             numerators = {j: slope_numerator(expr, j) for j in parameters}
-            ways = {j: self.sign(top) for j, top in numerators.items() if top is not None}
+            signs = {j: self.sign(top) for j, top in numerators.items() if top is not None}
         pinned = {
-            j: self._bounds(j)[side if way >= 0 else 1 - side]
-            for j, way in ways.items()
-            if way is not None
+            j: self._bounds(j)[side if sign >= 0 else 1 - side]
+            for j, sign in signs.items()
+            if sign is not None
         }
         if not pinned:
             own = [j for j in parameters if -j <= len(self._model.numbers)]
@@ -100,7 +102,7 @@ class Ends:
             )
         return pinned
 
-    def _way(self, parameter: int, slope: Expr) -> int | None:
+    def _direction(self, parameter: int, slope: Expr) -> int | None:
         low, high = self._bounds(parameter)
         return 0 if low == high else self.sign(slope)
 
@@ -117,14 +119,14 @@ class Ends:
         if expr.outline.depth > DEEPEST_SIGN_PROOF:
             return None
         if expr.terms and not expr.linear and not expr.constant:
-            ways = {self._term_sign(c, node) for c, node in expr.terms}
-            if len(ways) == 1 and None not in ways:
-                return ways.pop()
+            signs = {self._term_sign(c, node) for c, node in expr.terms}
+            if len(signs) == 1 and None not in signs:
+                return signs.pop()
         if split(expr) is None:
             return None
-        if self._floor(self.end(expr, LOWER)) >= -SIGN_ROUNDING:
+        if self._lower_bound(self.end(expr, LOWER)) >= -SIGN_ROUNDING:
             return 1
-        return -1 if self._floor(-self.end(expr, UPPER)) >= -SIGN_ROUNDING else None
+        return -1 if self._lower_bound(-self.end(expr, UPPER)) >= -SIGN_ROUNDING else None
 
     def _term_sign(self, c: float, node: Node) -> int | None:
         op, args = node
@@ -133,19 +135,22 @@ class Ends:
         elif op not in ("mul", "div", "group"):
             low, high = self._box.range(Expr(terms=((c, node),)))
             return 1 if low >= 0 else -1 if high <= 0 else None
-        way = 1 if c > 0 else -1
+        sign = 1 if c > 0 else -1
         for arg in args:
             factor = self.sign(arg)
             if factor is None:
                 return None
-            way *= factor
-        return way
+            sign *= factor
+        return sign
 
     def _excludes_zero(self, expr: Expr) -> bool:
         low, high = self._box.range(expr)
         if low > 0 or high < 0:
             return True
-        return self._floor(self.end(expr, LOWER)) > 0 or self._floor(-self.end(expr, UPPER)) > 0
+        return (
+            self._lower_bound(self.end(expr, LOWER)) > 0
+            or self._lower_bound(-self.end(expr, UPPER)) > 0
+        )
 
     def _with_groups_merged(self, expr: Expr) -> Expr:
         """Replace each function of parameters alone, used nowhere else, by one new parameter."""
@@ -188,8 +193,8 @@ def _is_group(part: Expr) -> bool:
 def _factored(term: tuple[float, Node]) -> tuple[float, Expr]:
     """A product or quotient as (its parameters) times (its variables), if it separates so."""
     parts = {True: Expr.of(1.0), False: Expr.of(1.0)}
-    whole = Expr(terms=((1.0, term[1]),))
-    pending = [(whole, False)]
+    product = Expr(terms=((1.0, term[1]),))
+    pending = [(product, False)]
     for _ in range(MOST_FACTORS):
         if not pending:
             break
@@ -199,11 +204,11 @@ def _factored(term: tuple[float, Node]) -> tuple[float, Expr]:
             parts[fuzzy] = parts[fuzzy] / factor if divides else parts[fuzzy] * factor
             continue
         if factor.linear or factor.constant or len(factor.terms) > 1:
-            return term[0], whole
+            return term[0], product
         c, (op, args) = factor.terms[0]
         if op not in ("mul", "div"):
-            return term[0], whole
+            return term[0], product
         pending += [(Expr.of(c), divides), (args[0], divides), (args[1], divides ^ (op == "div"))]
     if pending or parts[True].is_constant or parts[False].is_constant:
-        return term[0], whole
+        return term[0], product
     return term[0], Expr(terms=((1.0, Node("mul", (parts[True], parts[False]))),))

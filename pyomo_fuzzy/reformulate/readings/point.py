@@ -14,8 +14,14 @@ from pyomo_fuzzy.algebra.expression import Expr, evaluator
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy, split
+from pyomo_fuzzy.reformulate.readings.end_weights import (
+    EndWeights,
+    at_levels,
+    cut_of,
+    rank_of,
+    total_weight,
+)
 from pyomo_fuzzy.reformulate.readings.extension import ExtendedCuts
-from pyomo_fuzzy.reformulate.readings.views import View, at_levels, cut_of, rank_of, total_weight
 
 Point = Sequence[float] | Mapping[int, float] | np.ndarray
 
@@ -30,32 +36,32 @@ def at_point(expr: Expr, x: Point) -> Expr:
     return Expr({j: c for j, factor in parts[1].items() if (c := value(factor))}, value(parts[0]))
 
 
-def read_at(model: CompiledModel, expr: Expr, x: Point, view: View) -> float:
-    """A cost at a point, under a view. It takes the time of the expression, not of the model."""
+def read_at(model: CompiledModel, expr: Expr, x: Point, weights: EndWeights) -> float:
+    """A cost at a point, as read. It takes the time of the expression, not of the model."""
     if not is_fuzzy(expr):
         return expr.evaluate(x)
     cost = at_point(expr, x)
     numbers = {j: model.numbers[-1 - j] for j in cost.columns()}
-    if callable(view):
+    if callable(weights):
         name = model.parameter_names.__getitem__
         return cost.evaluate(
-            {j: rank_of(view, number, partial(name, -1 - j)) for j, number in numbers.items()}
+            {j: rank_of(weights, number, partial(name, -1 - j)) for j, number in numbers.items()}
         )
     if not cost.is_affine:
         cuts = ExtendedCuts(cost, numbers)
-        return math.fsum(weight * cuts(alpha)[side] for weight, alpha, side in at_levels(view))
-    return total_weight(view) * cost.constant + math.fsum(
+        return math.fsum(weight * cuts(alpha)[side] for weight, alpha, side in at_levels(weights))
+    return total_weight(weights) * cost.constant + math.fsum(
         weight * c * cut_of(numbers[j], level)[side if c > 0 else 1 - side]
         for j, c in cost.linear.items()
-        for weight, level, side in view
+        for weight, level, side in weights
     )
 
 
-class ObjectiveViews:
+class ObjectiveReadings:
     """How a solve read its objectives, kept to read other expressions in the same way."""
 
-    def __init__(self, general: View | str, by_goal: Mapping[str, View]) -> None:
-        """`general` is text, which says why, if there is no such view."""
+    def __init__(self, general: EndWeights | str, by_goal: Mapping[str, EndWeights]) -> None:
+        """`general` is text, which says why, if there are none."""
         self._general, self._by_goal = general, dict(by_goal)
 
     def value_at(
@@ -68,14 +74,14 @@ class ObjectiveViews:
         """
         if not is_fuzzy(expr):
             return expr.evaluate(x)
-        return -direction * read_at(model, expr * -direction, x, self.view(goal)) + 0.0
+        return -direction * read_at(model, expr * -direction, x, self.end_weights(goal)) + 0.0
 
-    def view(self, goal: str | None = None) -> View:
-        """The view of a goal; the general one if it has none of its own."""
-        view = self._by_goal.get(goal or "", self._general)
-        if isinstance(view, str):
-            raise ModelError(view)
-        return view
+    def end_weights(self, goal: str | None = None) -> EndWeights:
+        """Those of a goal; the general ones if it has none of its own."""
+        weights = self._by_goal.get(goal or "", self._general)
+        if isinstance(weights, str):
+            raise ModelError(weights)
+        return weights
 
     def __getstate__(self) -> bytes:
         # A ranking may be a lambda, or something that no pickler takes.

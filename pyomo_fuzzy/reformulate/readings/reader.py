@@ -1,4 +1,4 @@
-"""Turns an expression with fuzzy parameters into a crisp one, under a view."""
+"""Turns an expression with fuzzy parameters into a crisp one, as a reading's weights say."""
 
 from __future__ import annotations
 
@@ -12,8 +12,13 @@ from pyomo_fuzzy.algebra.structure import merge_ratios
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.readings.affine import AffineForm, is_fuzzy, split
-from pyomo_fuzzy.reformulate.readings.monotone import Ends, Floor
-from pyomo_fuzzy.reformulate.readings.views import Parameters, View, at_levels, has_means
+from pyomo_fuzzy.reformulate.readings.end_weights import (
+    EndWeights,
+    Parameters,
+    at_levels,
+    has_means,
+)
+from pyomo_fuzzy.reformulate.readings.monotone import Ends, LowerBound
 from pyomo_fuzzy.solvers.deadline import check_deadline
 
 
@@ -28,45 +33,47 @@ class Reader:
         # Keyed by identity, since hashing a long expression costs as much as splitting it.
         self._forms: dict[tuple[int, int], tuple[Expr, AffineForm | None]] = {}
 
-    def form(self, expr: Expr, way: int = 1) -> AffineForm | None:
-        """The form of `way * expr`, if that is affine in the parameters."""
-        if (id(expr), way) not in self._forms:
-            parts = split(expr * way)
-            self._forms[id(expr), way] = expr, parts and AffineForm(parts, self.box)
-        return self._forms[id(expr), way][1]
+    def form(self, expr: Expr, sense: int = 1) -> AffineForm | None:
+        """The form of `sense * expr`, if that is affine in the parameters."""
+        if (id(expr), sense) not in self._forms:
+            parts = split(expr * sense)
+            self._forms[id(expr), sense] = expr, parts and AffineForm(parts, self.box)
+        return self._forms[id(expr), sense][1]
 
-    def needs_proofs(self, expr: Expr, way: int = 1) -> bool:
+    def needs_proofs(self, expr: Expr, sense: int = 1) -> bool:
         """Whether reading it may depend on the feasible region."""
         if not is_fuzzy(expr):
             return False
-        form = self.form(expr, way)
+        form = self.form(expr, sense)
         return form is None or any(factor.terms for factor in form.others.values())
 
-    def is_integrated(self, expr: Expr, view: View, way: int) -> bool:
+    def is_integrated(self, expr: Expr, weights: EndWeights, sense: int) -> bool:
         """Whether `read` has to integrate numerically."""
-        return has_means(view) and self.form(expr, way) is None
+        return has_means(weights) and self.form(expr, sense) is None
 
-    def read(self, expr: Expr, view: View, floor: Floor | None = None, way: int = 1) -> Expr:
-        """`way * expr` under the view. `floor` sharpens what the bounds alone can prove."""
-        floor = floor or (lambda part: self.box.range(part)[0])
-        form = self.form(expr, way)
+    def read(
+        self, expr: Expr, weights: EndWeights, lower_bound: LowerBound | None = None, sense: int = 1
+    ) -> Expr:
+        """`sense * expr` as read. `lower_bound` sharpens what the bounds alone can prove."""
+        lower_bound = lower_bound or (lambda part: self.box.range(part)[0])
+        form = self.form(expr, sense)
         if form is not None:
-            if self.needs_proofs(expr, way):
-                return form.read(self.parameters, view, Ends(self._model, {}, floor).sign)
+            if self.needs_proofs(expr, sense):
+                return form.read(self.parameters, weights, Ends(self._model, {}, lower_bound).sign)
             # An affine factor's sign is settled later, when its absolute value is linearised.
-            return form.read(self.parameters, view, lambda factor: None)
+            return form.read(self.parameters, weights, lambda factor: None)
         columns = [j for j in expr.columns() if j < 0]
         positions = -1 - np.array(columns, dtype=int)
-        if callable(view):
-            ranks = self.parameters.ranks(view, positions).tolist()
-            result = (expr * way).substitute(dict(zip(columns, ranks, strict=True)))
+        if callable(weights):
+            ranks = self.parameters.ranks(weights, positions).tolist()
+            result = (expr * sense).substitute(dict(zip(columns, ranks, strict=True)))
         else:
             parts = []
-            for weight, level, side in at_levels(view):
+            for weight, level, side in at_levels(weights):
                 check_deadline("reading the fuzzy data")
                 lows, highs = self.parameters.cut(level, positions).tolist()
                 cuts = dict(zip(columns, zip(lows, highs, strict=True), strict=True))
-                parts.append((weight, Ends(self._model, cuts, floor).end(expr * way, side)))
+                parts.append((weight, Ends(self._model, cuts, lower_bound).end(expr * sense, side)))
             result = combine(parts)
         if not math.isfinite(result.constant + sum(result.linear.values())):
             raise ModelError("it is undefined at the values that its fuzzy parameters take")

@@ -1,6 +1,6 @@
 """Robust possibilistic programming (Pishvaee, Razmi and Torabi): the solve chooses the levels.
 
-The rows that do the choosing are in formulation/robust.py.
+The rows that do the choosing are in reformulate/robust.py.
 """
 
 from __future__ import annotations

@@ -13,8 +13,8 @@ from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.compiler.expressions import Translator
 from pyomo_fuzzy.model.arguments import numeric_expression
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
+from pyomo_fuzzy.reformulate.readings.end_weights import EndWeights
 from pyomo_fuzzy.reformulate.readings.reader import Reader
-from pyomo_fuzzy.reformulate.readings.views import View
 
 Crisp: TypeAlias = NumericValue | float
 
@@ -35,9 +35,9 @@ class Standalone:
         describe_columns(self.model, self._translate)
         self.reader = Reader(self.model)
 
-    def read(self, view: View) -> Crisp:
-        """The expression under a view."""
-        return self.to_pyomo(self.reader.read(self.expr, view))
+    def read(self, weights: EndWeights) -> Crisp:
+        """The expression under some weights."""
+        return self.to_pyomo(self.reader.read(self.expr, weights))
 
     def to_pyomo(self, crisp: Expr) -> Crisp:
         """A crisp expression in the same variables; a number if it has none."""

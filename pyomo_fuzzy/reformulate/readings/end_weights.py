@@ -1,7 +1,7 @@
 """What a reading makes of each fuzzy parameter.
 
 Every reading but a ranking is a weighted sum of the ends of cuts, or of their
-means over the levels. A `View` is that sum, for an expression that should be small.
+means over the levels. `EndWeights` are that sum, for an expression that should be small.
 """
 
 from __future__ import annotations
@@ -25,42 +25,42 @@ EXPECTED, POSSIBILISTIC = "expected", "possibilistic"
 #: Each mean weights the level alpha by `t * alpha ** (t - 1)`, with this t.
 _POWERS = {EXPECTED: 1, POSSIBILISTIC: 2}
 
-Level = float | str
+Alpha = float | str
 Ranking = Callable[[FuzzyNumber], float]
 
 
 class End(NamedTuple):
-    """One term of a view."""
+    """One end of a cut, with its weight."""
 
     weight: float
-    level: Level
+    alpha: Alpha
     side: int
 
 
-View = tuple[End, ...] | Ranking
+EndWeights = tuple[End, ...] | Ranking
 
 
-def end_view(level: Level, end: str) -> tuple[End, ...]:
+def weights_at(alpha: Alpha, end: str) -> tuple[End, ...]:
     """The optimistic, pessimistic or middle value of a cost."""
     if end == "middle":
-        return End(0.5, level, LOWER), End(0.5, level, UPPER)
-    return (End(1.0, level, LOWER if end == "optimistic" else UPPER),)
+        return End(0.5, alpha, LOWER), End(0.5, alpha, UPPER)
+    return (End(1.0, alpha, LOWER if end == "optimistic" else UPPER),)
 
 
-def total_weight(view: View) -> float:
-    """What the view multiplies a crisp term by."""
-    total = 1.0 if callable(view) else sum(end.weight for end in view)
+def total_weight(weights: EndWeights) -> float:
+    """What the reading multiplies a crisp term by."""
+    total = 1.0 if callable(weights) else sum(end.weight for end in weights)
     return 1.0 if abs(total - 1) <= WEIGHT_ROUNDING else total
 
 
-def has_means(view: View) -> bool:
-    """Whether the view takes a mean over the levels."""
-    return not callable(view) and any(isinstance(end.level, str) for end in view)
+def has_means(weights: EndWeights) -> bool:
+    """Whether the reading takes a mean over the levels."""
+    return not callable(weights) and any(isinstance(end.alpha, str) for end in weights)
 
 
-def at_levels(view: tuple[End, ...]) -> Iterator[tuple[float, float, int]]:
+def at_levels(weights: tuple[End, ...]) -> Iterator[tuple[float, float, int]]:
     """The weight, level and side of each end, with each mean as a Gauss-Legendre sum."""
-    for weight, level, side in view:
+    for weight, level, side in weights:
         if not isinstance(level, str):
             yield weight, level, side
             continue
@@ -70,11 +70,11 @@ def at_levels(view: tuple[End, ...]) -> Iterator[tuple[float, float, int]]:
             yield weight * share / 2 * t * alpha ** (t - 1), alpha, side
 
 
-def cut_of(number: FuzzyNumber, level: Level) -> Interval:
+def cut_of(number: FuzzyNumber, alpha: Alpha) -> Interval:
     """The number's cut at a level, or the mean of its cuts."""
-    if level == EXPECTED:
+    if alpha == EXPECTED:
         return number.expected_interval
-    return mean_cut(number, _POWERS[level]) if isinstance(level, str) else number.cut(level)
+    return mean_cut(number, _POWERS[alpha]) if isinstance(alpha, str) else number.cut(alpha)
 
 
 def rank_of(ranking: Ranking, number: FuzzyNumber, name: Callable[[], str]) -> float:
@@ -95,16 +95,16 @@ class Parameters:
         self._is_general = np.isnan(self._corners[0])
         self._ranks: dict[int, tuple[Ranking, np.ndarray]] = {}
 
-    def cut(self, level: Level, positions: np.ndarray) -> np.ndarray:
+    def cut(self, alpha: Alpha, positions: np.ndarray) -> np.ndarray:
         """Two rows: the lower ends and the upper ends of some parameters."""
         a, b, c, d = self._corners[:, positions]
         # A trapezoid's ends are linear in the level, so their means lie at the mean level.
-        alpha = _POWERS[level] / (_POWERS[level] + 1) if isinstance(level, str) else level
-        ends = np.array([b, c] if alpha == 1 else [a + alpha * (b - a), d - alpha * (d - c)])
+        at = _POWERS[alpha] / (_POWERS[alpha] + 1) if isinstance(alpha, str) else alpha
+        ends = np.array([b, c] if at == 1 else [a + at * (b - a), d - at * (d - c)])
         general = self._is_general[positions]
         if general.any():
             distinct, which = np.unique(positions[general], return_inverse=True)
-            cuts = np.array([cut_of(self._numbers[k], level) for k in distinct.tolist()])
+            cuts = np.array([cut_of(self._numbers[k], alpha) for k in distinct.tolist()])
             ends[:, general] = cuts[which].T
         return ends
 
@@ -117,12 +117,14 @@ class Parameters:
             ranks[k] = rank_of(ranking, self._numbers[k], partial(self._names.__getitem__, k))
         return ranks[positions]
 
-    def values(self, view: View, positions: np.ndarray, rising: np.ndarray | bool) -> np.ndarray:
+    def values(
+        self, weights: EndWeights, positions: np.ndarray, rising: np.ndarray | bool
+    ) -> np.ndarray:
         """The value that each parameter takes, by whether the expression rises with it."""
-        if callable(view):
-            return self.ranks(view, positions)
+        if callable(weights):
+            return self.ranks(weights, positions)
         total = np.zeros(len(positions))
-        for weight, level, side in view:
-            ends = self.cut(level, positions)
+        for weight, alpha, side in weights:
+            ends = self.cut(alpha, positions)
             total += weight * np.where(rising, ends[side], ends[1 - side])
         return total
