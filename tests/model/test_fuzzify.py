@@ -391,3 +391,41 @@ def test_an_abstract_model_is_refused():
     m.p = pyo.Param(mutable=True)
     with pytest.raises(fz.ModelError, match="create_instance"):
         fz.fuzzify(m.p, spread=0.1)
+
+
+@pytest.mark.parametrize(
+    ("spread", "a", "b"),
+    [
+        (pd.Series({"b": 0.5, "a": 0.1}), (36, 44), (35, 105)),
+        ({"a": (0, 0.1), "b": 0.5}, (40, 44), (35, 105)),
+        (lambda m, i: 4 / HOURS[i], (36, 44), (66, 74)),
+        (pd.Series({"above": 0.5, "below": 0.1}), (36, 60), (63, 105)),
+        (10 * pyo.units.percent, (36, 44), (63, 77)),
+        ((10 * pyo.units.percent, 0.5), (36, 60), (63, 105)),
+    ],
+)
+def test_spreads_by_label_and_in_percent(spread, a, b):
+    for name in ("hours", "room"):
+        m = shop()
+        in_a_row(m)
+        data = fz.fuzzify(m.component(name), spread=spread, part="rhs" if name == "room" else "all")
+        assert (*data["a"].number.cut(0), *data["b"].number.cut(0)) == approx((*a, *b))
+
+
+@pytest.mark.parametrize(
+    ("spread", "message"),
+    [
+        ([0.1, 0.5], "one for each member"),
+        (pd.Series([0.1, 0.5]), "one for each member"),
+        (pd.Series([0.1, 0.5]).to_numpy(), "one for each member"),
+        (pd.Series({"A": 0.1, "B": 0.5}), "no entry for 'a'"),
+        (pd.Series([0.1, 0.2, 0.5], index=list("aba")), "more than one entry for 'a'"),
+        (pd.DataFrame({"spread": {"a": 0.1, "b": 0.5}}), "not a DataFrame"),
+        (4 * pyo.units.hour, "spread is a fraction, so it cannot be in h"),
+    ],
+)
+def test_a_spread_that_is_in_doubt_is_refused(spread, message):
+    m = shop()
+    with pytest.raises(fz.ModelError, match=message):
+        fz.fuzzify(m.hours, spread=spread)
+    assert fz.fuzzify(m.hours["a"], spread=[0.1, 0.5])["a"].number == fz.Triangular(36, 40, 60)

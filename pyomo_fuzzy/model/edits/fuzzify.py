@@ -16,7 +16,7 @@ from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.edits.fuzzify_param import fuzzify_param
 from pyomo_fuzzy.model.edits.fuzzify_rows import PARTS, fuzzify_rows, has_rows
 from pyomo_fuzzy.model.edits.selection import select
-from pyomo_fuzzy.model.edits.spread import Spread
+from pyomo_fuzzy.model.edits.spread import Fractions
 from pyomo_fuzzy.model.param.component import FuzzyParam
 
 _EXPECTED = "a mutable Param, a Constraint or an Objective"
@@ -58,6 +58,7 @@ def fuzzify(
             f"expected {_EXPECTED}, not {component!r}. An immutable Param {_IMMUTABLE}"
         )
     owner, members = select(component, _EXPECTED)
+    count = len(owner if members is None else members)
     if not isinstance(part, str) or part not in PARTS:
         raise ModelError(f"{owner.name}: part must be one of {', '.join(PARTS)}, not {part!r}")
     if owner.ctype is Param:
@@ -68,8 +69,8 @@ def fuzzify(
         if part != "all":
             raise ModelError(f"{owner.name}: part= is for a Constraint or an Objective")
         with PauseGC():
-            widen = None if spread is None else Spread(spread, owner.name)
-            return fuzzify_param(owner, members, values, widen)
+            fractions = None if spread is None else Fractions(spread, "spread", owner, count)
+            return fuzzify_param(owner, members, values, fractions)
     if owner.ctype is Var:
         raise ModelError(
             f"{owner.name} is of type Var, and fuzzify takes {_EXPECTED}. For a fuzzy bound, pass "
@@ -86,4 +87,4 @@ def fuzzify(
             "members of the FuzzyParam that is returned"
         )
     with PauseGC():
-        return fuzzify_rows(owner, members, Spread(spread, owner.name), part)
+        return fuzzify_rows(owner, members, Fractions(spread, "spread", owner, count), part)

@@ -17,7 +17,7 @@ from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.declaration import Declaration
 from pyomo_fuzzy.model.edits.computed_params import may_use, run_again
 from pyomo_fuzzy.model.edits.notes import leave_note
-from pyomo_fuzzy.model.edits.spread import Spread, SpreadDefault
+from pyomo_fuzzy.model.edits.spread import Fractions, Spread, SpreadDefault
 from pyomo_fuzzy.model.param import sources
 from pyomo_fuzzy.model.param.component import FuzzyParam, adopt
 from pyomo_fuzzy.model.param.member import UNSET, FuzzyParamData
@@ -29,7 +29,7 @@ from pyomo_fuzzy.numbers.number import FuzzyNumber
 
 
 def fuzzify_param(
-    param: Param, members: list[ParamData] | None, values: Any, spread: Spread | None
+    param: Param, members: list[ParamData] | None, values: Any, spread: Fractions | None
 ) -> FuzzyParam:
     """Give `members`, or all of `param`, these `values` or this `spread`."""
     blocks = list(param.model().block_data_objects(descend_into=(Block, Disjunct)))
@@ -40,9 +40,9 @@ def fuzzify_param(
         else:
             new = _spread_values(fuzzy, members, spread)
         crisp = _assign(fuzzy, new, undo)
-        if spread is not None and members is None and fuzzy.default() is not UNSET:
+        if spread and spread.common and members is None and fuzzy.default() is not UNSET:
             undo.callback(setattr, fuzzy, "_fallback", fuzzy.default())
-            fuzzy._fallback = _spread_default(fuzzy.default(), spread)
+            fuzzy._fallback = _spread_default(fuzzy.default(), Spread(*spread.common))
         # The rules ran in an order, so they alone make no circle.
         may_circle = spread is None and any(isinstance(value, NumericValue) for _, value in new)
         left_behind = _follow(fuzzy, crisp, blocks, undo, may_circle)
@@ -110,10 +110,12 @@ def _given_values(param: FuzzyParam, members: list[ComponentData] | None, values
 
 
 def _spread_values(
-    param: FuzzyParam, members: list[ComponentData] | None, spread: Spread
+    param: FuzzyParam, members: list[ComponentData] | None, spread: Fractions
 ) -> list[Any]:
     if members is None:
-        members = list(param._data.values()) if param.is_indexed() else [param]
+        # A default is widened once for all its members, if they share their fractions.
+        stored = param._data if spread.common else param
+        members = list(stored.values()) if param.is_indexed() else [param]
         members = [member for member in members if member._held() is not UNSET]
         if not members and param.default() is UNSET and len(param.index_set()):
             raise ModelError(f"{param.name} has no value to spread; assign one, or give values")
@@ -121,10 +123,12 @@ def _spread_values(
     for member in members:
         number = member._value
         try:
-            widened = spread(number if type(number) in (float, int) else _crisp(member))
+            widen = Spread(*spread(member._index))
+            widened = widen(number if type(number) in (float, int) else _crisp(member))
         except ModelError as error:
             raise ModelError(f"{member.name}: {error}") from None
-        new.append((member._index, param._read(member._index, widened)))
+        if widened is not None:
+            new.append((member._index, param._read(member._index, widened)))
     return new
 
 

@@ -14,7 +14,7 @@ from pyomo_fuzzy.model.alpha_cut import AlphaCutObjective
 from pyomo_fuzzy.model.edits.notes import leave_note
 from pyomo_fuzzy.model.edits.row_editor import RowEditor, is_ranged
 from pyomo_fuzzy.model.edits.selection import editable_rows, free_name
-from pyomo_fuzzy.model.edits.spread import Spread
+from pyomo_fuzzy.model.edits.spread import Fractions
 from pyomo_fuzzy.model.goal import FuzzyGoal
 from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.soft_constraint import FuzzyConstraint
@@ -30,7 +30,7 @@ def has_rows(component: Component) -> bool:
 
 
 def fuzzify_rows(
-    component: Component, members: list[ComponentData] | None, spread: Spread, part: str
+    component: Component, members: list[ComponentData] | None, spread: Fractions, part: str
 ) -> FuzzyParam:
     """Spread the numbers in `members`, or in all of `component`."""
     block = component.parent_block()

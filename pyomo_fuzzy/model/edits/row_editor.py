@@ -19,7 +19,7 @@ from pyomo.core.expr.base import ExpressionBase
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.edits.spread import Spread
+from pyomo_fuzzy.model.edits.spread import Fractions, Spread
 from pyomo_fuzzy.model.linear_parts import LinearParts, Terms, is_variable
 from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.param.values import holds_fuzzy
@@ -33,8 +33,8 @@ class RowEditor:
     variable's name and label, or by the name of the side unless there is only `one_each`.
     """
 
-    def __init__(self, spread: Spread, part: str, one_each: bool, is_indexed: bool) -> None:
-        self._spread, self._one_each = spread, one_each
+    def __init__(self, spread: Fractions, part: str, one_each: bool, is_indexed: bool) -> None:
+        self._fractions, self._one_each = spread, one_each
         self._takes_rhs, self._takes_coefficients = part != "coefficients", part != "rhs"
         self._parts = LinearParts()
         self._labels: dict[Any, None] = {}
@@ -53,6 +53,7 @@ class RowEditor:
     def edit(self, expr: ExpressionBase, index: Any) -> Any:
         """The new expression of the constraint or objective with this `index`."""
         self._row = () if index is None else index if type(index) is tuple else (index,)
+        self._spread = Spread(*self._fractions(index))
         if not isinstance(expr, RelationalExpression):
             body, constant = self._body(expr)
             return body + self._rhs(constant, "constant")
