@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 import pickle
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise, product
 from typing import Any
 
+import numpy as np
+
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.tolerances import CUT_ROUNDING, PANEL_ERROR
 
 Interval = tuple[float, float]
@@ -27,7 +30,39 @@ _SPLIT = math.sqrt(0.2)
 _MOST_PANELS = 200_000
 
 
-class GivenCuts:
+class Cuts:
+    """Called with a level, it gives a number's cut. A shape overrides what it has a formula for."""
+
+    def __call__(self, alpha: float) -> Interval:
+        raise NotImplementedError
+
+    @property
+    def kinks(self) -> Sequence[float]:
+        """The levels, as far as they are known, at which the ends are not smooth."""
+        return ()
+
+    def at(self, levels: np.ndarray) -> np.ndarray | None:
+        """Two rows, the lower ends and the upper ends; or None if that needs a call for each."""
+        return None
+
+    def mean(self, t: float) -> Interval | None:
+        """`mean_cut` for t > 0, or None if it must be integrated."""
+        return None
+
+
+class _HoldsFunctions:
+    """Users' functions are often lambdas, which only cloudpickle can store."""
+
+    def __getstate__(self) -> bytes:
+        import cloudpickle
+
+        return cloudpickle.dumps(self.__dict__)
+
+    def __setstate__(self, state: bytes) -> None:
+        self.__dict__.update(pickle.loads(state))
+
+
+class GivenCuts(_HoldsFunctions, Cuts):
     """The cuts that a user's two functions describe."""
 
     def __init__(self, lower: Callable[[float], float], upper: Callable[[float], float]) -> None:
@@ -73,36 +108,82 @@ class GivenCuts:
             raise ModelError(f"the cut at alpha={alpha:g} is ({low}, {high}); {advice}")
         return low, high
 
-    def __getstate__(self) -> bytes:
-        import cloudpickle
 
-        return cloudpickle.dumps(self.__dict__)
+class Monotone(_HoldsFunctions):
+    """A user's function, seen to rise or to fall all the way along `points`."""
 
-    def __setstate__(self, state: bytes) -> None:
-        self.__dict__.update(pickle.loads(state))
+    def __init__(self, function: Callable[[float], float], points: Iterable[float]) -> None:
+        if not callable(function):
+            raise ModelError(f"apply needs a function of one number, not {function!r}")
+        self._function = function
+        xs = sorted(set(points))
+        values = np.array([self._evaluate(x) for x in xs])
+        self._witness = xs[len(xs) // 3], values[len(xs) // 3]
+        slack, steps = CUT_ROUNDING * abs(values).max(), np.diff(values)
+        rises, falls = np.flatnonzero(steps > slack), np.flatnonzero(steps < -slack)
+        if len(rises) and len(falls):
+            raise ModelError(
+                f"apply needs a function that only rises or only falls from {xs[0]:g} to "
+                f"{xs[-1]:g}, but this one turns near {xs[max(rises[0], falls[0])]:g}; put the "
+                "number in a FuzzyParam, and take fz.cut of the expression"
+            )
+
+    def __call__(self, x: float) -> float:
+        if self._evaluate(self._witness[0]) != self._witness[1]:
+            raise ModelError(
+                "the function given to apply has changed its values since; "
+                "bind the variables it uses, as in lambda x, k=k: ..."
+            )
+        return self._evaluate(x)
+
+    def _evaluate(self, x: float) -> float:
+        advice = "it must give a finite number over the whole support"
+        try:
+            value = self._function(x)
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise ModelError(f"apply: the function failed at {x:g} ({error}); {advice}") from error
+        if not (is_real(value) and math.isfinite(value)):
+            raise ModelError(f"apply: the function gives {value!r} at {x:g}; {advice}")
+        return float(value)
 
 
-Operation = Callable[[float, float], float]
+Operation = Callable[..., float]
 _Step = tuple[Any, ...]
 
 
-class CombinedCuts:
-    """The cuts of `operation(left, right)`, for an operation that is monotone in each operand."""
+def image(operation: Operation, *cuts: Interval) -> Interval:
+    """The values that `abs`, or an operation that is monotone in each operand, takes on cuts."""
+    try:
+        ends = [operation(*corner) for corner in product(*cuts)]
+    except OverflowError:
+        raise ModelError("the result overflows; rescale the data") from None
+    if operation is abs and cuts[0][0] < 0 < cuts[0][1]:
+        ends.append(0.0)
+    return min(ends), max(ends)
 
-    def __init__(self, operation: Operation, left: Any, right: Any) -> None:
-        self._parts = (operation, left, right)
+
+def all_kinks(kinks: Iterable[Sequence[float]]) -> list[float]:
+    """The levels at which any of several numbers has a kink."""
+    return sorted({level for levels in kinks for level in levels})
+
+
+class CombinedCuts(Cuts):
+    """The `image` of the operands' cuts at each level."""
+
+    def __init__(self, operation: Operation, *operands: Any) -> None:
+        self._parts = (operation, *operands)
         self._steps: list[_Step] = []
 
     def __call__(self, alpha: float) -> Interval:
         cuts: list[Interval] = []
         for function, *operands in self._flattened():
-            if operands:
-                left, right = operands
-                ends = [function(x, y) for x in cuts[left] for y in cuts[right]]
-                cuts.append((min(ends), max(ends)))
-            else:
-                cuts.append(function(alpha))
+            operand_cuts = [cuts[position] for position in operands]
+            cuts.append(image(function, *operand_cuts) if operands else function(alpha))
         return cuts[-1]
+
+    @property
+    def kinks(self) -> Sequence[float]:
+        return all_kinks(step[0].kinks for step in self._flattened() if isinstance(step[0], Cuts))
 
     def _flattened(self) -> list[_Step]:
         """The operations in running order; recursion would fail on a sum of thousands of terms."""
@@ -138,11 +219,13 @@ def _from_steps(steps: Sequence[_Step]) -> CombinedCuts:
     return nodes[-1]
 
 
-def integrate(function: Callable[[float], float], scale: float) -> float:
+def integrate(
+    function: Callable[[float], float], scale: float, kinks: Sequence[float] = ()
+) -> float:
     """The integral over [0, 1] of a function whose values are of the order of `scale`.
 
     Lobatto's rule samples the ends of each panel, so it notices the kinks and jumps
-    that cuts often have, wherever they lie.
+    that cuts often have, wherever they lie. Naming the `kinks` saves the search for them.
     """
 
     def panel(start: float, stop: float) -> tuple[float, float, float]:
@@ -151,14 +234,14 @@ def integrate(function: Callable[[float], float], scale: float) -> float:
         return start, stop, width * mean
 
     areas: list[float] = []
-    pending = [panel(0.0, 1.0)]
+    pending = [panel(start, stop) for start, stop in pairwise((0.0, *kinks, 1.0))]
     while pending:
         start, stop, area = pending.pop()
         middle = start + _SPLIT * (stop - start)
         left, right = panel(start, middle), panel(middle, stop)
         if abs(left[2] + right[2] - area) <= PANEL_ERROR * scale:
             areas.append(left[2] + right[2])
-        elif len(areas) + len(pending) > _MOST_PANELS:
+        elif len(areas) + len(pending) > _MOST_PANELS + len(kinks):
             raise ModelError("the cuts are too irregular to integrate; give smoother functions")
         else:
             pending += [left, right]

@@ -9,19 +9,27 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from typing import Any
+
+import numpy as np
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.checks import check_level, check_real, is_real
 from pyomo_fuzzy.numbers.cuts import (
     SAMPLE_LEVELS,
     CombinedCuts,
+    Cuts,
     GivenCuts,
     Interval,
+    Monotone,
     Operation,
+    image,
     integrate,
 )
+from pyomo_fuzzy.numbers.polyline import Polyline
+from pyomo_fuzzy.numbers.samples import labelled_samples, ordered_sample
 from pyomo_fuzzy.numbers.tolerances import LEVEL_RESOLUTION
 
 Corners = tuple[float, float, float, float]
@@ -30,8 +38,9 @@ _INF = math.inf
 
 
 class FuzzyNumber:
-    """An immutable fuzzy number. Make one with `Triangular`, `Trapezoidal` or `from_cuts`.
+    """An immutable fuzzy number, which takes `+`, `-`, `*`, `/`, `**`, `abs`, `round` and `format`.
 
+    Make one with `Triangular`, `Trapezoidal`, `Gaussian`, `from_samples` or `from_cuts`.
     `corners` is (a, b, c, d) for a triangle or trapezoid, and None otherwise.
     """
 
@@ -48,6 +57,28 @@ class FuzzyNumber:
     def from_cuts(lower: Callable[[float], float], upper: Callable[[float], float]) -> FuzzyNumber:
         """The number whose cut at alpha is [lower(alpha), upper(alpha)]."""
         return _General(GivenCuts(lower, upper))
+
+    @staticmethod
+    def from_samples(values: Any) -> Any:
+        """The number whose credibilities are the sample's quantiles.
+
+        So `x >= number` under `Credibility(0.9)` asks for the sample's 0.9 quantile.
+
+        Parameters
+        ----------
+        values:
+            A list, array or Series of observations. Or several samples: a pandas `groupby`, a
+            dict of lists, or a DataFrame with a column for each, in which blanks are skipped.
+
+        Returns
+        -------
+        FuzzyNumber or dict
+            For several samples, a number for each label, which a `FuzzyParam` takes.
+        """
+        samples = labelled_samples(values)
+        if samples is None:
+            return _of_sample(values, "from_samples")
+        return {key: _of_sample(one, f"from_samples for {key!r}") for key, one in samples.items()}
 
     def cut(self, alpha: float) -> Interval:
         """The ends of the interval of values whose membership is at least `alpha`."""
@@ -69,6 +100,28 @@ class FuzzyNumber:
     def membership(self, x: float) -> float:
         """The highest level whose cut holds `x`, or 0 if none does."""
         raise NotImplementedError
+
+    def trapezoid(self) -> Trapezoidal:
+        """The trapezoid or triangle with the same support and core."""
+        (a, d), (b, c) = self._cuts(0.0), self._cuts(1.0)
+        return from_corners(min(a, b), b, c, max(c, d))
+
+    def apply(self, function: Callable[[float], float]) -> FuzzyNumber:
+        """The exact image under a function, such as `math.log`, that only rises or only falls.
+
+        That it does is checked at a few hundred points of the support.
+        """
+        ends = [end for alpha in SAMPLE_LEVELS for end in self._cuts(alpha)]
+        spaced = np.linspace(*self._cuts(0.0), 201).tolist()
+        return _combine(Monotone(function, ends + spaced), self)
+
+    @property
+    def _kinks(self) -> Sequence[float]:
+        return ()
+
+    def _scaled(self, factor: float, shift: float) -> FuzzyNumber | None:
+        """`factor * self + shift`, if a shape has its own formula for it."""
+        return None
 
     def __add__(self, other: FuzzyNumber | float) -> FuzzyNumber:
         return _combine(operator.add, self, other)
@@ -94,6 +147,22 @@ class FuzzyNumber:
     def __rtruediv__(self, other: float) -> FuzzyNumber:
         return _combine(operator.truediv, other, self)
 
+    def __pow__(self, other: FuzzyNumber | float) -> FuzzyNumber:
+        return _combine(operator.pow, self, other)
+
+    def __rpow__(self, other: float) -> FuzzyNumber:
+        return _combine(operator.pow, other, self)
+
+    def __abs__(self) -> FuzzyNumber:
+        low, high = self._cuts(0.0)
+        return self if low >= 0 else -self if high <= 0 else _combine(abs, self)
+
+    def __round__(self, digits: int | None = None) -> FuzzyNumber:
+        return _combine(partial(round, ndigits=digits or 0), self)
+
+    def __repr__(self) -> str:
+        return format(self)
+
     def __neg__(self) -> FuzzyNumber:
         return 0 - self
 
@@ -107,13 +176,26 @@ class FuzzyNumber:
 
     __ge__ = __le__
 
+    def is_numeric_type(self) -> bool:
+        """False. Pyomo asks this of an operand that it does not know, and then `as_numeric`."""
+        return False
+
+    def as_numeric(self) -> Any:
+        """Stop Pyomo with the way out, where `pyo.log` and its kin would give `NotImplemented`."""
+        raise ModelError(
+            f"Pyomo's expressions and functions cannot take the fuzzy number {self} directly; "
+            "declare it as FuzzyParam(initialize=...) and use that in the expression, or write "
+            "a function of the number alone as number.apply(math.log)"
+        )
+
     def __eq__(self, other: object) -> bool:
         """Equal corners; functions can only be compared on a sample of levels."""
         if not isinstance(other, FuzzyNumber):
             return NotImplemented
         if self.corners and other.corners:
             return self.corners == other.corners
-        return all(self._cuts(alpha) == other._cuts(alpha) for alpha in SAMPLE_LEVELS)
+        levels = (*SAMPLE_LEVELS, *self._kinks, *other._kinks)
+        return self is other or all(self._cuts(alpha) == other._cuts(alpha) for alpha in levels)
 
     def __hash__(self) -> int:
         return hash((self._cuts(0.0), self._cuts(1.0)))
@@ -168,8 +250,11 @@ class Trapezoidal(FuzzyNumber):
     def _points(self) -> tuple[float, ...]:
         return self.corners
 
-    def __repr__(self) -> str:
-        return type(self).__name__ + _show(self._points())
+    def __round__(self, digits: int | None = None) -> Trapezoidal:
+        return type(self)(*(round(point, digits) + 0.0 for point in self._points()))
+
+    def __format__(self, spec: str) -> str:
+        return f"{type(self).__name__}({show_points(self._points(), spec)})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._points()
@@ -192,10 +277,10 @@ class Triangular(Trapezoidal):
 
 class _General(FuzzyNumber):
     __slots__ = ("_expected", "_source")
-    _source: Callable[[float], Interval]
+    _source: Cuts
     _expected: Interval | None
 
-    def __init__(self, source: Callable[[float], Interval]) -> None:
+    def __init__(self, source: Cuts) -> None:
         _store(self, "corners", None)
         _store(self, "_source", source)
         _store(self, "_expected", None)
@@ -227,8 +312,17 @@ class _General(FuzzyNumber):
             inside, outside = (middle, outside) if holds(middle) else (inside, middle)
         return inside
 
-    def __repr__(self) -> str:
-        return f"FuzzyNumber(support={_show(self._cuts(0.0))}, core={_show(self._cuts(1.0))})"
+    @property
+    def _kinks(self) -> Sequence[float]:
+        return self._source.kinks
+
+    def _scaled(self, factor: float, shift: float) -> FuzzyNumber | None:
+        source = self._source
+        return _General(source.scaled(factor, shift)) if isinstance(source, Polyline) else None
+
+    def __format__(self, spec: str) -> str:
+        support, core = (show_points(self._cuts(alpha), spec) for alpha in (0.0, 1.0))
+        return f"FuzzyNumber(support=({support}), core=({core}))"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _General, (self._source,)
@@ -241,26 +335,78 @@ def mean_cut(number: FuzzyNumber, t: float) -> Interval:
     if number.corners:
         a, b, c, d = number.corners
         return b - (b - a) / (t + 1), c + (d - c) / (t + 1)
-    scale = max(map(abs, number.cut(0)))
-    low = integrate(lambda share: number._cuts(share ** (1 / t))[0], scale)
-    high = integrate(lambda share: number._cuts(share ** (1 / t))[1], scale)
+    if isinstance(number, _General) and (mean := number._source.mean(t)):
+        return mean
+    scale, kinks = max(map(abs, number.cut(0))), [level**t for level in number._kinks]
+    low = integrate(lambda share: number._cuts(share ** (1 / t))[0], scale, kinks)
+    high = integrate(lambda share: number._cuts(share ** (1 / t))[1], scale, kinks)
     return min(low, high), high
 
 
-def _show(points: tuple[float, ...]) -> str:
-    return f"({', '.join(repr(point).removesuffix('.0') for point in points)})"
+def cuts_at(number: FuzzyNumber, levels: np.ndarray) -> np.ndarray | None:
+    """The lower ends and the upper ends at many levels, for a shape that gives them at once."""
+    return number._source.at(levels) if isinstance(number, _General) else None
+
+
+def from_corners(a: float, b: float, c: float, d: float) -> Trapezoidal:
+    """The trapezoid, as a triangle if its core is one point."""
+    # Adding zero turns -0.0 into 0.0.
+    a, b, c, d = a + 0.0, b + 0.0, c + 0.0, d + 0.0
+    return Triangular(a, b, d) if b == c else Trapezoidal(a, b, c, d)
+
+
+def show_points(points: Sequence[float], spec: str = "") -> str:
+    """The points with commas between them; without a format, in full."""
+    return ", ".join(format(x, spec) if spec else repr(x).removesuffix(".0") for x in points)
+
+
+def minimum(*values: Any) -> FuzzyNumber:
+    """The least of some fuzzy or crisp numbers, taken at each end of each cut."""
+    return reduce(partial(_combine, min), _several(values, "minimum"))
+
+
+def maximum(*values: Any) -> FuzzyNumber:
+    """The greatest of some fuzzy or crisp numbers, taken at each end of each cut."""
+    return reduce(partial(_combine, max), _several(values, "maximum"))
+
+
+def _several(values: Sequence[Any], what: str) -> list[FuzzyNumber]:
+    if len(values) == 1 and np.iterable(values[0]):
+        [values] = values
+    given = list(values.values() if isinstance(values, dict) else values)
+    if any(hasattr(value, "is_potentially_variable") for value in given):
+        raise ModelError(
+            f"{what} takes numbers, not Pyomo components; a FuzzyParam's present value is .number"
+        )
+    numbers = [number for value in given if (number := _operand(value))]
+    if not given or len(numbers) < len(given):
+        raise ModelError(f"{what} takes fuzzy numbers, tuples of points or crisp ones, not {given}")
+    return numbers
+
+
+def _of_sample(values: Any, what: str) -> FuzzyNumber:
+    ordered = ordered_sample(values, what)
+    if len(ordered) <= 3 or ordered[0] == ordered[-1]:
+        return Triangular(ordered[0], np.median(ordered), ordered[-1])
+    return _General(Polyline.of_sample(ordered))
 
 
 def _checked_points(*given: Any) -> tuple[float, ...]:
     points = tuple([check_real(point, "each point of a fuzzy number") for point in given])
     if list(points) != sorted(points):
-        raise ModelError(f"the points {_show(points)} are out of order; list them lowest first")
+        raise ModelError(
+            f"the points ({show_points(points)}) are out of order; list them lowest first"
+        )
     return points
 
 
-def _from_tuple(points: tuple[Any, ...]) -> Any:
-    kind: Any = {3: Triangular, 4: Trapezoidal}.get(len(points))
-    return points if kind is None else kind(*points)
+def _operand(value: Any) -> FuzzyNumber | None:
+    if isinstance(value, FuzzyNumber):
+        return value
+    if type(value) is tuple and len(value) in (3, 4):
+        return Triangular(*value) if len(value) == 3 else Trapezoidal(*value)
+    _refuse_pyomo(value)
+    return Triangular(value, value, value) if is_real(value) else None
 
 
 def _refuse_pyomo(operand: Any) -> None:
@@ -271,33 +417,59 @@ def _refuse_pyomo(operand: Any) -> None:
         )
 
 
-def _combine(operation: Operation, left: Any, right: Any) -> Any:
-    left, right = (_from_tuple(x) if type(x) is tuple else x for x in (left, right))
-    for operand in (left, right):
-        _refuse_pyomo(operand)
-        if not (isinstance(operand, FuzzyNumber) or is_real(operand)):
-            return NotImplemented
-    left, right = (x if isinstance(x, FuzzyNumber) else Triangular(x, x, x) for x in (left, right))
+def _combine(operation: Operation, *given: Any) -> Any:
+    """The result of an operation on independent operands, in the simplest shape that is exact."""
+    operands = [number for value in given if (number := _operand(value))]
+    if len(operands) < len(given):
+        return NotImplemented
+    supports = [number._cuts(0.0) for number in operands]
+    crisp = [low if low == high else None for low, high in supports]
+    if operation is operator.truediv and supports[1][0] <= 0 <= supports[1][1]:
+        raise ModelError(f"cannot divide by {operands[1]}, whose support holds 0")
+    if operation is operator.pow:
+        _check_power(*operands)
+        if crisp[1] == 1:
+            return operands[0]
+        if crisp[1] is not None and crisp[1] % 2 == 0:
+            operands[0] = abs(operands[0])
+            supports[0] = operands[0]._cuts(0.0)
+    a, d = image(operation, *supports)
+    if a == d or (all(x.corners for x in operands) and _stays_linear(operation, operands, crisp)):
+        b, c = image(operation, *(number._cuts(1.0) for number in operands))
+        return from_corners(a, b, c, d)
+    if operation in _AFFINE and crisp.count(None) == 1:
+        k = crisp.index(None)
+        affine = _AFFINE[operation](crisp[1 - k])[k]
+        if affine and (scaled := operands[k]._scaled(*affine)):
+            return scaled
+    return _General(CombinedCuts(operation, *(getattr(x, "_source", x._cuts) for x in operands)))
+
+
+#: The factor and shift that a crisp `c` puts on the left operand, and on the right one.
+_AFFINE: dict[Operation, Callable[[Any], tuple[Interval, Interval | None]]] = {
+    operator.add: lambda c: ((1.0, c), (1.0, c)),
+    operator.sub: lambda c: ((1.0, -c), (-1.0, c)),
+    operator.mul: lambda c: ((c, 0.0), (c, 0.0)),
+    operator.truediv: lambda c: ((1 / c, 0.0), None),
+}
+
+
+def _stays_linear(operation: Operation, operands: Sequence[Any], crisp: Sequence[Any]) -> bool:
+    """Whether the operation makes a trapezoid of trapezoids."""
+    if operation in (min, max):
+        a, b, c, d = map(operator.sub, *(number.corners for number in operands))
+        return a * b >= 0 and c * d >= 0  # Neither pair of sides crosses.
+    if operation is operator.mul:
+        return crisp != [None, None]
     if operation is operator.truediv:
-        low, high = right.cut(0)
-        if low <= 0 <= high:
-            raise ModelError(f"cannot divide by {right}, whose support holds 0")
-    if not _stays_trapezoidal(operation, left, right):
-        return _General(
-            CombinedCuts(operation, *(getattr(x, "_source", x._cuts) for x in (left, right)))
-        )
-    support, core = (
-        [operation(x, y) for x in left._cuts(alpha) for y in right._cuts(alpha)]
-        for alpha in (0.0, 1.0)
-    )
-    # Adding zero turns -0.0 into 0.0.
-    a, b, c, d = (end + 0.0 for end in (min(support), min(core), max(core), max(support)))
-    return Triangular(a, b, d) if b == c else Trapezoidal(a, b, c, d)
+        return crisp[1] is not None
+    return operation in (operator.add, operator.sub)
 
 
-def _stays_trapezoidal(operation: Operation, left: FuzzyNumber, right: FuzzyNumber) -> bool:
-    if not (left.corners and right.corners):
-        return False
-    if operation in (operator.add, operator.sub) or right.corners[0] == right.corners[3]:
-        return True
-    return operation is operator.mul and left.corners[0] == left.corners[3]
+def _check_power(base: FuzzyNumber, exponent: FuzzyNumber) -> None:
+    (low, high), (least, most) = base._cuts(0.0), exponent._cuts(0.0)
+    power = show_points((least,)) if least == most else exponent
+    if low < 0 and not (least == most and least.is_integer()):
+        raise ModelError(f"cannot raise {base}, which may be negative, to the power {power}")
+    if low <= 0 <= high and least <= 0 and (least, most) != (0, 0):
+        raise ModelError(f"cannot raise {base}, whose support holds 0, to the power {power}")

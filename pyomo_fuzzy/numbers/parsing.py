@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.frames import is_blank
+from pyomo_fuzzy.numbers.gaussian import Gaussian
 from pyomo_fuzzy.numbers.headers import Layout, read_headers
 from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal, Triangular
 
@@ -19,7 +21,18 @@ PLAIN_NUMBERS = (
     "use a decimal point, and no thousands separators or units (pandas reads other styles "
     "with decimal= and thousands=)"
 )
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_DECIMAL = r"(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
+#: A decimal or a fraction. What is divided by zero is neither, nor is a date: 01/03 or 3/2024.
+_NUMBER = re.compile(
+    rf"[+-]?(?!0\d+/|(19|20)\d\d/){_DECIMAL}(/(?!0\d|[0.]+([eE]|$)|(19|20)\d\d$){_DECIMAL})?"
+)
+_VULGAR_FRACTION = re.compile(r"(?<![\d.])[\xbc-\xbe\u2150-\u215e]")
+_PRINTED = re.compile(r"(?:fz\.)?(Triangular|Trapezoidal|Gaussian|FuzzyNumber)\s*(\(.*\))", re.I)
+_SHAPES: dict[str, tuple[Callable[..., FuzzyNumber], tuple[int, ...]]] = {
+    "Triangular": (Triangular, (3,)),
+    "Trapezoidal": (Trapezoidal, (4,)),
+    "Gaussian": (Gaussian, (2, 3)),
+}
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _GROUPED_DIGITS = re.compile(r"[+-]?[1-9]\d{0,2}([,\s]\d{3})+([.,]\d+)?")
 _COMMA_IN_DIGITS = re.compile(r"(?<=\d),(?=\d)")
@@ -84,7 +97,7 @@ def warn_of_others(layout: Layout, prefix: str = "") -> None:
 def number_in_text(text: str) -> float | None:
     """The plain number that `text` spells, if it spells one."""
     text = _tidied(text)
-    return float(text) if _NUMBER.fullmatch(text) else None
+    return _quotient(text) if _NUMBER.fullmatch(text) else None
 
 
 def as_fuzzy(value: Any) -> FuzzyNumber:
@@ -107,6 +120,8 @@ def as_fuzzy(value: Any) -> FuzzyNumber:
         # How Pyomo hands over an unquoted [1 2 3] from a data file.
         value = f"[{value[0]}]"
     if isinstance(value, str):
+        if printed := _PRINTED.fullmatch(value.strip()):
+            return _printed_number(printed[1].title(), printed[2])
         points = _points_in_text(value)
     elif isinstance(value, tuple | list):
         points = [point if type(point) is float else _point(point) for point in value]
@@ -158,7 +173,30 @@ def _point(given: Any) -> Any:
 
 
 def _tidied(text: str) -> str:
-    return text.replace("\N{MINUS SIGN}", "-").strip()
+    if not text.isascii():
+        text = _VULGAR_FRACTION.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+        text = text.replace("\N{MINUS SIGN}", "-").replace("\N{FRACTION SLASH}", "/")
+    return "/".join(part.strip() for part in text.split("/"))
+
+
+def _quotient(text: str) -> float:
+    numerator, _, denominator = text.partition("/")
+    divisor = float(denominator or 1)
+    return float(numerator) / divisor if divisor else math.inf
+
+
+def _printed_number(shape: str, arguments: str) -> FuzzyNumber:
+    """The number that prints as this text."""
+    if shape == "Fuzzynumber":
+        raise ModelError(
+            f"FuzzyNumber{arguments} shows only the support and core of a number, not its shape; "
+            "pass the number itself, or write out its trapezoid()"
+        )
+    kind, counts = _SHAPES[shape]
+    words = re.sub(r"cutoff\s*=(?=[^,]*$)", "", arguments[1:-1]).split(",")
+    if len(words) not in counts or ("cutoff" in arguments and len(words) < 3):
+        raise ModelError(f"{shape}{arguments} should have {' or '.join(map(str, counts))} numbers")
+    return kind(*map(_point, words))
 
 
 def _points_in_text(given: str) -> list[float]:
@@ -193,7 +231,7 @@ def _points_in_text(given: str) -> list[float]:
             f"{given!r} is ambiguous: it may be a centre with spreads, or have heights; write "
             "points like (1.5, 2, 3)"
         )
-    return [float(word) for word in words]
+    return [_quotient(word) for word in words]
 
 
 def _may_split_a_number(text: str, count: int, bracketed: bool) -> bool:

@@ -39,10 +39,10 @@ class Yager1:
             return (high - low) * ((low - start) + (high - start)) / 2
 
         scale = max(abs(start), abs(stop))
-        area = integrate(width, scale)
+        area = integrate(width, scale, number._kinks)
         if area == 0:
             return number.expected_value
-        return start + integrate(moment, scale * (stop - start)) / area
+        return start + integrate(moment, scale * (stop - start), number._kinks) / area
 
 
 @dataclass(frozen=True)
