@@ -22,7 +22,9 @@ class _Bell(Cuts):
     cutoff: float
 
     def __call__(self, alpha: float) -> Interval:
-        return self._around(min(math.sqrt(-2 * math.log(alpha)) if alpha else math.inf, self.cutoff))
+        return self._around(
+            min(math.sqrt(-2 * math.log(alpha)) if alpha else math.inf, self.cutoff)
+        )
 
     @property
     def kinks(self) -> Sequence[float]:

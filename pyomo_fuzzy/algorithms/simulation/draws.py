@@ -18,11 +18,11 @@ from pyomo_fuzzy.algebra.expression import Expr, Node
 from pyomo_fuzzy.algebra.operations import UNARY, operate
 from pyomo_fuzzy.algebra.traversal import inner_first
 from pyomo_fuzzy.deferred import sparse
-from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.numbers.number import FuzzyNumber, cuts_at
 
 #: How many numbers are worked on at once: few enough to stay in the processor's cache.
 _TILE = 2**16
-#: The cuts of a number that is not a trapezoid are interpolated between these levels. They crowd
+#: The cuts of a number with no formula on arrays are interpolated between these levels. They crowd
 #: towards the ends, where the cuts of bell-shaped numbers change fastest.
 _LEVELS = (1 - np.cos(np.linspace(0, np.pi, 257))) / 2
 #: The arguments of this many nonlinear terms are in memory together.
@@ -72,7 +72,9 @@ class Sampler:
             return a + place * (d - a)
         low, width = a + level * (b - a), (d - a) + level * ((c - b) - (d - a))
         for row, k in enumerate(parameters):
-            if self._numbers[k].corners is None:
+            if (ends := cuts_at(self._numbers[k], level[row])) is not None:
+                low[row], width[row] = ends[0], ends[1] - ends[0]
+            elif self._numbers[k].corners is None:
                 low[row], width[row] = (np.interp(level[row], _LEVELS, f) for f in self._curve(k))
         return low + place * width
 

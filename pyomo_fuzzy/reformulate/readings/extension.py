@@ -18,7 +18,8 @@ from pyomo_fuzzy.algebra.intervals import Box, Interval
 from pyomo_fuzzy.algebra.operations import COMPARISONS
 from pyomo_fuzzy.algebra.rational import slope_numerator
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal, Triangular, _General
+from pyomo_fuzzy.numbers.cuts import Cuts, all_kinks
+from pyomo_fuzzy.numbers.number import FuzzyNumber, _General, from_corners, mean_cut
 
 #: How closely, as a share of its size, an end is proved where it lies inside the cuts.
 _ACCURACY = 1e-9
@@ -34,12 +35,11 @@ def extended(expr: Expr, numbers: Sequence[FuzzyNumber]) -> FuzzyNumber:
     cuts = ExtendedCuts(expr, used)
     (a, d), (b, c) = cuts(0.0), cuts(1.0)
     if a == d or (expr.is_affine and all(number.corners for number in used.values())):
-        a, d = min(a, b), max(c, d)
-        return Triangular(a, b, d) if b == c else Trapezoidal(a, b, c, d)
+        return from_corners(min(a, b), b, c, max(c, d))
     return _General(cuts)
 
 
-class ExtendedCuts:
+class ExtendedCuts(Cuts):
     """Called with a level, it gives the cut of an expression of fuzzy numbers."""
 
     def __init__(self, expr: Expr, numbers: Mapping[int, FuzzyNumber]) -> None:
@@ -55,6 +55,15 @@ class ExtendedCuts:
         if not math.isfinite(low + high):
             raise _undefined()
         return min(low, high) + 0.0, high + 0.0
+
+    @property
+    def kinks(self) -> Sequence[float]:
+        return all_kinks(number._kinks for number in self._numbers.values())
+
+    def mean(self, t: float) -> Interval | None:
+        if not self._expr.is_affine:
+            return None
+        return Box(lambda j: mean_cut(self._numbers[j], t)).range(self._expr)
 
     @cached_property
     def _parts(self) -> tuple[Expr, list[_Part]]:

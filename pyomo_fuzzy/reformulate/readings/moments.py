@@ -18,7 +18,7 @@ import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr, combine
 from pyomo_fuzzy.model.base import blamed_on
-from pyomo_fuzzy.numbers.cuts import integrate
+from pyomo_fuzzy.numbers.cuts import all_kinks, integrate
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.affine import Split, signed_parts, split
 from pyomo_fuzzy.reformulate.readings.end_weights import (
@@ -92,7 +92,8 @@ def _by_parameters(alone: Standalone, parts: Split) -> list[_Square]:
     core, spread = combine(cores), combine(spreads)
     if general:
         widths = [lambda alpha: 1.0, lambda alpha: 1 - alpha, *map(_width, general)]
-        return _squares(widths, [core, spread, *general.values()])
+        kinks = all_kinks(number._kinks for number in general)
+        return _squares(widths, [core, spread, *general.values()], kinks)
     if core == Expr():
         return [(1 / 24, spread)]
     return [(1 / 4, core + spread * (1 / 3)), (1 / 72, spread)]
@@ -107,12 +108,14 @@ def _width(number: FuzzyNumber) -> Callable[[float], float]:
     return width
 
 
-def _squares(widths: Sequence[Callable[[float], float]], sizes: Sequence[Expr]) -> list[_Square]:
+def _squares(
+    widths: Sequence[Callable[[float], float]], sizes: Sequence[Expr], kinks: Sequence[float]
+) -> list[_Square]:
     """The variance of `sum widths[k](alpha) * sizes[k]`, along the axes of its covariances."""
     used = [(w, size) for w, size in zip(widths, sizes, strict=True) if size != Expr() and w(0.0)]
     covariances = np.empty((len(used), len(used)))
     for i, k in combinations_with_replacement(range(len(used)), 2):
-        covariances[i, k] = covariances[k, i] = _covariance(used[i][0], used[k][0])
+        covariances[i, k] = covariances[k, i] = _covariance(used[i][0], used[k][0], kinks)
     # Each width is taken as a share of its support's, so that none is lost beside a large one.
     scaled = [size * width(0.0) for width, size in used]
     variances, axes = np.linalg.eigh(covariances)
@@ -123,6 +126,8 @@ def _squares(widths: Sequence[Callable[[float], float]], sizes: Sequence[Expr]) 
     ]
 
 
-def _covariance(one: Callable[[float], float], other: Callable[[float], float]) -> float:
+def _covariance(
+    one: Callable[[float], float], other: Callable[[float], float], kinks: Sequence[float]
+) -> float:
     supports = one(0.0) * other(0.0)
-    return integrate(lambda alpha: alpha * one(alpha) * other(alpha) / supports, 1.0) / 2
+    return integrate(lambda alpha: alpha * one(alpha) * other(alpha) / supports, 1.0, kinks) / 2
