@@ -18,6 +18,7 @@ from pyomo_fuzzy.analysis.solve import solve_in
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.deferred import import_whole
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.results.options import UsedOptions
 from pyomo_fuzzy.results.record import ModelRecord
 from pyomo_fuzzy.results.snapshot import attached, detached, record_of
 from pyomo_fuzzy.results.solution import Solution, status_of
@@ -62,7 +63,14 @@ class _Engines:
 def without_solution(status: str, message: str, options: Options) -> Solution:
     """What stands in a sweep for a point that has no solution."""
     method = None if options.method is None else str(options.method)
-    return Solution(status, method=method, alpha=options.alpha, beta=options.beta, message=message)
+    return Solution(
+        status,
+        method=method,
+        alpha=options.alpha,
+        beta=options.beta,
+        message=message,
+        _options=UsedOptions.of(options),
+    )
 
 
 def in_turn(
@@ -116,7 +124,9 @@ def in_parallel(
             return Finished(position, solution, refused)
         if options.definitions not in records:
             records[options.definitions] = record_of(model, options)
-        return Finished(position, attached(solution, records[options.definitions]), refused)
+        return Finished(
+            position, attached(solution, records[options.definitions], options), refused
+        )
 
     try:
         for position in order:

@@ -12,7 +12,7 @@ from pyomo.core.base.component import ComponentData
 from pyomo.core.base.component_namer import index_repr
 
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.compiler.inputs import Inputs
+from pyomo_fuzzy.compiler.inputs import Inputs, plain_parts
 from pyomo_fuzzy.compiler.named import NamedParts
 from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.model.bilevel import Preference
@@ -20,8 +20,6 @@ from pyomo_fuzzy.model.segments import Segment
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.relations.formulation import Formulation
 from pyomo_fuzzy.relations.system import RelationalSystem
-
-_PLAIN_LABELS = {type(None), int, float, str}
 
 
 class Names(Sequence[str]):
@@ -51,13 +49,14 @@ class Names(Sequence[str]):
         stem, index = self._stems[position], self._indices[position]
         return stem if index is None else stem + index_repr(index)
 
+    def parts(self, position: int) -> tuple[str, Any]:
+        """The name of the component, and the index in it; None for a scalar."""
+        return self._stems[position], self._indices[position]
+
     def __getstate__(self) -> dict[str, Any]:
         # An index can be any object, such as a network's node, and need not survive pickling.
-        stems, indices = list(self._stems), list(self._indices)
-        for k, index in enumerate(indices):
-            if not _PLAIN_LABELS.issuperset(map(type, index if type(index) is tuple else [index])):
-                stems[k], indices[k] = self[k], None
-        return {"_stems": stems, "_indices": indices}
+        parts = list(map(plain_parts, self._stems, self._indices))
+        return {"_stems": [stem for stem, _ in parts], "_indices": [index for _, index in parts]}
 
 
 def _stem(component: ComponentData) -> str:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
-from pyomo.core import Block, Param, Var
+import numpy as np
+from pyomo.core import Block, BooleanVar, Param, Var
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.component_namer import index_repr
@@ -15,6 +17,7 @@ from pyomo_fuzzy.model.declaration import Declaration
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 
 _Table = dict[Any, Any]
+_PLAIN_LABELS = {type(None), int, float, str}
 
 
 class Inputs:
@@ -23,17 +26,22 @@ class Inputs:
     It holds no component. Members are found by name, so a clone's serve as well.
     """
 
+    #: The variables in their declared order: each a column, or the component, index and value of
+    #: one that is fixed. None in what releases 0.1 and 0.2 stored.
+    declared: list[int | tuple[str, Any, float]] | None = None
+
     def __init__(self, root: BlockData | None = None, columns: Iterable[object] = ()) -> None:
         #: For each component, its values by index. Names are slow to spell, so that waits.
         self._by_index: dict[str, _Table] = {}
         self._by_name: dict[str, _Table] = {}
         if root is None:
             return
-        solved_for = set(map(id, columns))
+        solved_for = {id(var): j for j, var in enumerate(columns)}
+        self.declared = []
         # The whole model, since a block's rows may use its parent's data.
-        pending = [root.model() or root]
+        pending = deque([root.model() or root])
         while pending:
-            for component in pending.pop().component_objects(descend_into=False):
+            for component in pending.popleft().component_objects(descend_into=False):
                 if component.is_reference():
                     continue
                 if isinstance(component, Block):
@@ -42,6 +50,12 @@ class Inputs:
                     table := _table(component, solved_for)
                 ):
                     self._by_index[component.name] = table
+                if isinstance(component, Var | BooleanVar):
+                    self.declared += _with_values(component, solved_for)
+
+    def tables(self) -> dict[str, _Table]:
+        """For each component, what `get` gives of its members, by their labels."""
+        return {stem: self._named(stem) for stem in self._by_index or self._by_name}
 
     def get(self, member: ComponentData) -> Any:
         """What was recorded of a member, or None.
@@ -61,8 +75,11 @@ class Inputs:
 
     def __getstate__(self) -> dict[str, Any]:
         # An index can be any object, and need not survive pickling.
-        named = {stem: self._named(stem) for stem in self._by_index}
-        return {"_by_index": {}, "_by_name": self._by_name | named}
+        declared = self.declared and [
+            one if isinstance(one, int) else (*plain_parts(*one[:2]), one[2])
+            for one in self.declared
+        ]
+        return {"_by_index": {}, "_by_name": self.tables(), "declared": declared}
 
 
 def is_bare(block: BlockData) -> bool:
@@ -75,7 +92,28 @@ def label_of(index: Any) -> str:
     return "" if index is None else index_repr(index)
 
 
-def _table(component: Param | Var, solved_for: set[int]) -> _Table:
+def plain_parts(stem: str, index: Any) -> tuple[str, Any]:
+    """A member's name in two parts that any file can hold. An odd index joins the stem."""
+    places = index if type(index) is tuple else (index,)
+    if _PLAIN_LABELS.issuperset(map(type, places)):
+        return stem, index
+    places = tuple(place.item() if isinstance(place, np.generic) else place for place in places)
+    plain = places if type(index) is tuple else places[0]
+    if _PLAIN_LABELS.issuperset(map(type, places)) and label_of(plain) == label_of(index):
+        return stem, plain
+    return stem + label_of(index), None
+
+
+def _with_values(component: Var | BooleanVar, solved_for: dict[int, int]) -> list[Any]:
+    stem, is_number = component.name, isinstance(component, Var)
+    return [
+        solved_for[id(var)] if id(var) in solved_for else (stem, index, float(var.value))
+        for index, var in component._data.items()
+        if id(var) in solved_for or (is_number and var.fixed and var.value is not None)
+    ]
+
+
+def _table(component: Param | Var, solved_for: dict[int, int]) -> _Table:
     # Only the members that exist: asking for the others would create them.
     members = component._data.items()
     if isinstance(component, Var):

@@ -18,6 +18,7 @@ from pyomo_fuzzy.model.arguments import direction
 from pyomo_fuzzy.reformulate.goals import Goal, Side
 from pyomo_fuzzy.results import tolerances
 from pyomo_fuzzy.results.goals import GoalResults, goal_result
+from pyomo_fuzzy.results.options import UsedOptions
 from pyomo_fuzzy.results.scores import scores
 from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.solvers.problem import Status
@@ -85,6 +86,7 @@ def best_of(
     binding = binding_at(
         [*goals, *(g for g in everything if g.kind == "kept")], chosen, x, best.beta
     )
+    used = {"method": chosen} | ({} if options.weights is None else {"weights": options.weights})
     results = {
         goal.name: goal_result(goal, x, goal.name in binding, "time limit") for goal in everything
     }
@@ -97,6 +99,7 @@ def best_of(
         goals=GoalResults(results),
         notes=(*best.notes, *notes),
         _direction=way,
+        _options=best._options and UsedOptions(best._options | used),
     )
 
 

@@ -14,6 +14,7 @@ from pyomo_fuzzy.reformulate.definitions import with_definitions
 from pyomo_fuzzy.reformulate.readings.choice import label
 from pyomo_fuzzy.reformulate.region import Program
 from pyomo_fuzzy.results.goals import GoalResults, goal_result
+from pyomo_fuzzy.results.options import UsedOptions
 from pyomo_fuzzy.results.record import ModelRecord
 from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.solvers.problem import Status
@@ -48,7 +49,7 @@ def snapshot(answer: Answer, options: Options, solver_seconds: float) -> Solutio
         label(options.objective_reading or options.reading) if fuzzy else None,
         answer.score if is_proved else answer.bound,
         (*answer.notes, *_caveats(goals)),
-        candidates={name: snapshot(one, options, 0.0) for name, one in answer.candidates.items()},
+        candidates={name: _candidate(one, options) for name, one in answer.candidates.items()},
         regret=dict(answer.regret),
         solver_seconds=solver_seconds,
         readings={name: label(reading) for name, reading in (options.readings or {}).items()},
@@ -60,7 +61,15 @@ def snapshot(answer: Answer, options: Options, solver_seconds: float) -> Solutio
         _optimum=Optimum.of(answer),
         _record=_RECORDS[program],
         _objectives=None if crisp is None else crisp.objectives,
+        _options=UsedOptions.of(options, model),
     )
+
+
+def _candidate(answer: Answer, options: Options) -> Solution:
+    """One of a multilevel program's models, which has its own method and weights."""
+    solution = snapshot(answer, options, 0.0)
+    own = {"method": answer.method, "weights": {goal.name: goal.weight for goal in answer.goals}}
+    return replace(solution, _options=UsedOptions(solution.options | own))
 
 
 def record_of(model: CompiledModel, options: Options) -> ModelRecord:
@@ -74,8 +83,12 @@ def detached(solution: Solution) -> Solution:
     return replace(solution, candidates=candidates, _names=(), _record=None)
 
 
-def attached(solution: Solution, record: ModelRecord) -> Solution:
-    """The reverse of `detached`."""
+def attached(solution: Solution, record: ModelRecord, options: Options | None = None) -> Solution:
+    """The reverse of `detached`. `options` has the user's own objects, which a pickle drops."""
+    if options is not None:
+        solution = replace(
+            solution, _options=UsedOptions({k: getattr(options, k) for k in solution.options})
+        )
     if solution._x is None:
         return solution
     candidates = {name: attached(one, record) for name, one in solution.candidates.items()}

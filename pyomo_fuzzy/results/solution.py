@@ -22,6 +22,7 @@ from pyomo_fuzzy.algorithms.bilevel.hierarchy import distance
 from pyomo_fuzzy.algorithms.stability.optimum import Optimum
 from pyomo_fuzzy.compiler.columns import load_value
 from pyomo_fuzzy.compiler.compiled import CompiledModel
+from pyomo_fuzzy.compiler.inputs import label_of
 from pyomo_fuzzy.deferred import Axes, pandas
 from pyomo_fuzzy.errors import InfeasibleError, ModelError, TimeLimitError, UnboundedError
 from pyomo_fuzzy.model.base import blamed_on
@@ -34,13 +35,15 @@ from pyomo_fuzzy.results import suffixes
 from pyomo_fuzzy.results.base import Result
 from pyomo_fuzzy.results.confidence import confidence_table
 from pyomo_fuzzy.results.goals import GoalResult
+from pyomo_fuzzy.results.options import UsedOptions
 from pyomo_fuzzy.results.plan import Plan, reported_name
 from pyomo_fuzzy.results.plots.memberships import plot_solution
 from pyomo_fuzzy.results.record import ModelRecord
 from pyomo_fuzzy.results.simulation import Simulation
 from pyomo_fuzzy.results.stability import Stability
 from pyomo_fuzzy.results.tables import solutions
-from pyomo_fuzzy.results.tables.layout import Table
+from pyomo_fuzzy.results.tables.layout import Table, as_html
+from pyomo_fuzzy.results.variables import Decisions, decisions_of, variable_frame
 
 #: The status of a solve that ended in each of these errors.
 STATUSES = {
@@ -103,12 +106,29 @@ class Solution(Result):
     _objectives: ObjectiveReadings | None = None
     #: For "dual" and "rc", if the model asked for them, the values by name.
     _suffixes: Mapping[str, Mapping[str, float]] | None = None
+    _options: UsedOptions | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key not in ("_plan", "_values")}
+        return {key: value for key, value in vars(self).items() if key in self.__dataclass_fields__}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"readings": {}, "levels": {}, **state})
+
+    @cached_property
+    def variables(self) -> dict[str, Any]:
+        """By Pyomo name, the value of each variable that was solved for or fixed."""
+        return {
+            stem + label_of(index): value
+            for stem, members in self._decisions.items()
+            for index, value in members.items()
+        }
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """All the options that were used, so that `solve(model, **options)` repeats the solve."""
+        if self._options is None:
+            raise ModelError("this solution is from a release before 0.3, which kept no options")
+        return self._options.copies()
 
     @property
     def satisfaction(self) -> float | None:
@@ -153,7 +173,9 @@ class Solution(Result):
         if name in self.goals:
             return self.goals[name].value
         if isinstance(var, str) and (self._record is None or var not in self._record.expressions):
-            raise ModelError(f"{var}: the solve had no such variable or goal, or it was fixed")
+            if var in self.variables:
+                return self.variables[var]
+            raise ModelError(f"{var}: the solve had no such variable or goal")
         with blamed_on(name or "value"):
             found = self._plan.evaluate(var)
             return self._read(found, var, name) if isinstance(found, Expr) else found
@@ -204,9 +226,12 @@ class Solution(Result):
         assert self._optimum is not None
         return Stability(self._optimum)
 
-    def to_frame(self) -> pandas.DataFrame:
-        """A row for each goal."""
-        return solutions.goals_frame(self)
+    def to_frame(self, variable: Any = None) -> pandas.DataFrame:
+        """A row for each goal; or for each member of `variable`, with one column, `value`.
+
+        The variable is a component, a slice such as `model.ship["Leeds", :]`, or a name.
+        """
+        return solutions.goals_frame(self) if variable is None else variable_frame(self, variable)
 
     def plot(self, ax: Axes | None = None, goal: Any = None) -> Axes:
         """Draw each goal's membership function, or that of one `goal` in its own units.
@@ -217,6 +242,13 @@ class Solution(Result):
 
     def _summary(self) -> list[str | Table]:
         return solutions.summary(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(solutions.summary(self, with_decisions=True))
+
+    @cached_property
+    def _decisions(self) -> Decisions:
+        return decisions_of(self)
 
     @cached_property
     def _values(self) -> dict[str, float]:

@@ -33,12 +33,12 @@ class Stability:
     """Returned by `Solution.stability()`. The goals' ranges stay as they were in the solve."""
 
     def __init__(self, optimum: Optimum) -> None:
-        if optimum.problem.has_integers:
+        if optimum.integer_names:
             raise ModelError(
                 f"stability: the model has integer variables ({optimum.integer_names}), where "
                 "the optimality conditions do not apply; use sweep(weights=[...]) instead"
             )
-        if type(optimum.method) not in STABLE_METHODS:
+        if optimum.problem is None or type(optimum.method) not in STABLE_METHODS:
             raise ModelError(
                 "stability: it needs goals solved by one of the methods "
                 f"{', '.join(method.name for method in STABLE_METHODS)}; for any other, "

@@ -14,3 +14,5 @@ TIED_SCORES = 1e-12
 ON_LIMIT = 1e-9
 #: Reading a fuzzy number at a level costs a few roundings: this share of a goal's terms.
 ROUNDING = 1e-13
+#: A decision this small is what a solver leaves of a zero, so a report does not list it.
+NEGLIGIBLE = 1e-9

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,12 +22,20 @@ STABLE_METHODS = (Chebyshev, WeightedSum, Additive, MinSum)
 class Optimum:
     """What a solution keeps so that its stability can be worked out later."""
 
-    problem: Problem
+    #: None if there is no stability set.
+    problem: Problem | None
     x: np.ndarray
     goals: Sequence[Goal]
     method: Method | None
     status: Status
+    #: Empty if there are none.
     integer_names: str
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Releases 0.1 and 0.2 always kept a problem, and named integers even without any.
+        if state["problem"] is not None and not state["problem"].has_integers:
+            state = state | {"integer_names": ""}
+        vars(self).update(state)
 
     @staticmethod
     def of(answer: Answer) -> Optimum:
@@ -42,4 +51,8 @@ class Optimum:
         integers = np.flatnonzero(problem.integer & (problem.lower < problem.upper))
         names = model.describe(integers[:3].tolist()) or "binaries that the blocks add"
         goals = () if method is None else traded_off(answer.goals)
-        return Optimum(problem, problem.start, goals, method, answer.status, names)
+        if len(integers):
+            return Optimum(None, problem.start, (), method, answer.status, names)
+        return Optimum(
+            None if method is None else problem, problem.start, goals, method, answer.status, ""
+        )

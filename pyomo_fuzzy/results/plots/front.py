@@ -65,7 +65,7 @@ def draw(
         ax = axes(ax) if len(shown) == 2 or ax is not None else _axes_in_space()
         # Between the points of an integer or nonconvex model there may be nothing.
         optimum = front[0]._optimum
-        is_continuous = optimum is not None and not optimum.problem.has_integers
+        is_continuous = optimum is not None and not optimum.integer_names
         joined = proved and is_continuous and len(front.goals) == 2
         _as_points(ax, values, star, joined, [label, chosen], titles)
         legend(ax)

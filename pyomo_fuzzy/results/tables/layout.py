@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
@@ -27,6 +28,11 @@ def cell(value: Any) -> str:
     if isinstance(value, tuple):
         return f"({', '.join(map(cell, value))})"
     return f"{value + 0.0:.7g}" if isinstance(value, float) else str(value)
+
+
+def largest(rows: Sequence[Any], most: int, size: Callable[[Any], Any]) -> Sequence[Any]:
+    """All the rows in their own order if they are few, and else the largest, largest first."""
+    return rows if len(rows) <= most else heapq.nlargest(most, rows, size)
 
 
 def as_text(parts: Sequence[str | Table]) -> str:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from pyomo_fuzzy.compiler.inputs import label_of
 from pyomo_fuzzy.deferred import pandas
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.results.goals import GoalResult
-from pyomo_fuzzy.results.tables.layout import MOST_ROWS, Table, cell
+from pyomo_fuzzy.results.tables.layout import MOST_ROWS, Table, cell, largest
+from pyomo_fuzzy.results.variables import magnitude
 
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.solution import Solution
@@ -27,7 +29,8 @@ def _status(solution: Solution) -> str:
     return solution.status + meanings[solution.status] + approximate
 
 
-def summary(solution: Solution) -> list[str | Table]:
+def summary(solution: Solution, with_decisions: bool = False) -> list[str | Table]:
+    """A notebook has room for the decisions."""
     if solution.score is None:
         return [f"Status: {solution.status}", str(solution.message)]
     differs = solution.objective_reading != solution.reading
@@ -44,6 +47,7 @@ def summary(solution: Solution) -> list[str | Table]:
         "   ".join(f"{key}: {cell(value)}" for key, value in settings.items() if value is not None),
         *_own_readings(solution),
         f"Score: {cell(solution.score)}   satisfaction: {cell(_grade(solution.satisfaction))}",
+        "Decisions: see .variables, .to_frame(variable) or .save(path)",
     ]
     goals = list(solution.goals.values())
     if len(goals) > MOST_ROWS:
@@ -66,7 +70,22 @@ def summary(solution: Solution) -> list[str | Table]:
         parts.append(Table(("model", "method", "L1", "L2", "Linf"), rows))
     if solution.regret:
         parts.append(Table(("level", "regret"), list(solution.regret.items())))
+    parts += _decisions(solution) if with_decisions else []
     return parts + [f"Note: {note}" for note in solution.notes]
+
+
+def _decisions(solution: Solution) -> list[str | Table]:
+    rows = [
+        (stem, index, value)
+        for stem, members in solution._decisions.items()
+        for index, value in members.items()
+        if magnitude(value)
+    ]
+    shown = largest(rows, MOST_ROWS, lambda row: magnitude(row[2]))
+    table = Table(("decision", "value"), [(stem + label_of(i), value) for stem, i, value in shown])
+    if len(shown) < len(rows):
+        return [table, f"These are the {len(shown)} largest of {len(rows):,} that are not zero."]
+    return [table] if rows else ["Every variable is zero."]
 
 
 def _own_readings(solution: Solution) -> list[str]:
