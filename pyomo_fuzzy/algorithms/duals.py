@@ -7,8 +7,6 @@ own that is fixed at 0. That column's reduced cost is the dual, whatever became 
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,12 +16,9 @@ from pyomo_fuzzy.algebra.derivatives import gradient
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.structure import as_ratio, largest_coefficient
 from pyomo_fuzzy.algorithms.answer import Answer
-from pyomo_fuzzy.algorithms.conflicts.diagnosis import rows_as_read
-from pyomo_fuzzy.algorithms.defined_duals import defined_duals
 from pyomo_fuzzy.algorithms.optimise.nonlinear import solve_nonlinear
 from pyomo_fuzzy.algorithms.optimise.outcome import solve_once
 from pyomo_fuzzy.algorithms.phases.aggregation import Aggregate, aggregate
-from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
 from pyomo_fuzzy.errors import FuzzyError, SolverError
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.goals import Goal, traded_off
@@ -66,11 +61,10 @@ def duals_of(answer: Answer) -> Duals:
     rows = dict.fromkeys(shifts.dropped, 0.0)
     rows |= {name: rates.item(j) for name, j in shifts.columns.items()}
     model = program.model
-    if model.definitions:
-        rows |= defined_duals(model, shifts.x.tolist(), rows)
+    rows = program.chain.invert_duals(shifts.x, rows)
     costs = rates[: len(model.names)]
     # A fuzzy bound, or a defined variable's, is a row under the variable's name.
-    if model.fuzzy_rows or model.definitions:
+    if model.fuzzy_rows or program.chain.applied:
         costs = costs + [rows.get(name, 0.0) for name in model.names]
     return Duals(rows, costs)
 
@@ -92,21 +86,21 @@ class _Shifts:
     def formulate(self) -> Aggregate:
         """The region and the scores, with the model's integers fixed."""
         answer, builder = self._answer, self._builder
-        for row in self._model.rows:
-            builder.add_row(row._replace(expr=self._shifted(row.name, row.expr, 1)))
-        read = rows_as_read(self._crisp)
+        read = self._crisp.rows_as_read()
         self.dropped = {row.name for row in self._model.fuzzy_rows}
         self.dropped -= {row.name for row in read if not row.expr.is_constant}
-        for row, way in _with_ways(self._model, read, self._point):
-            builder.add_row(row._replace(expr=self._shifted(row.name, row.expr, way)))
+        for row in (*self._model.rows, *read):
+            if row.origin.kind == "constraint":
+                row = row._replace(expr=self._shifted(row.name, row.expr, row.origin.scale))
+            builder.add_row(row)
         goals = {goal.name: self._shifted_goal(goal) for goal in answer.goals}
         shifted = {goal.name for goal in answer.goals if self._is_shifted(goal)}
         for limit in answer.limits or ():
             if isinstance(limit, LeastMembership):
                 limit = limit._replace(goal=goals[limit.name])
             elif limit.name in shifted:
-                way = limit.side.segment.direction
-                benefit = self._shifted(limit.name, limit.side.benefit, way)
+                sense = limit.side.segment.direction
+                benefit = self._shifted(limit.name, limit.side.benefit, sense)
                 limit = limit._replace(side=replace(limit.side, benefit=benefit))
             limit.impose(builder)
         region = builder.close()
@@ -118,13 +112,11 @@ class _Shifts:
         benefit = traded[0].sides[0].benefit if traded else Expr()
         return Aggregate(region, [benefit], answer.direction)
 
-    def _shifted(self, name: str, expr: Expr, way: int) -> Expr:
-        """An expression that rises with the constraint's body if `way` is 1, or falls if -1."""
-        if not way:
-            return expr
+    def _shifted(self, name: str, expr: Expr, scale: float) -> Expr:
+        """The expression, which holds `scale` times the constraint's body, with its column."""
         if name not in self.columns:
             [self.columns[name]] = self._builder.column(f"{name} shift", 0.0, 0.0).linear
-        shift = Expr({self.columns[name]: float(way)})
+        shift = Expr({self.columns[name]: float(scale)})
         ratio = as_ratio(expr.without_constant())
         if ratio is None:
             return expr - shift
@@ -133,8 +125,8 @@ class _Shifts:
         return (top - shift * bottom.evaluate(self._point)) / bottom + expr.constant
 
     def _is_shifted(self, goal: Goal) -> bool:
-        """The duals of definitions follow from the goals' rates."""
-        return goal.is_constraint or bool(self._model.definitions)
+        """A reformulation may need the goals' rates for the duals of its own rows."""
+        return goal.is_constraint or bool(self._answer.region.program.chain.applied)
 
     def _shifted_goal(self, goal: Goal) -> Goal:
         if not self._is_shifted(goal):
@@ -144,30 +136,6 @@ class _Shifts:
             benefit = self._shifted(goal.name, side.benefit, side.segment.direction)
             sides.append(replace(side, benefit=benefit, shift=self.columns[goal.name]))
         return replace(goal, sides=tuple(sides))
-
-
-def _with_ways(
-    model: CompiledModel, read: Sequence[Row], x: list[float]
-) -> Iterator[tuple[Row, int]]:
-    """Each row with 1 if it bounds its constraint's body above, -1 if below, or else 0."""
-    declared, groups = defaultdict(list), defaultdict(list)
-    for fuzzy in model.fuzzy_rows:
-        declared[fuzzy.name].append(fuzzy)
-    for row in read:
-        groups[row.name].append(row)
-    # Parameters have negative columns, so they are counted from the end.
-    point = [*x, *(sum(number.cut(1)) / 2 for number in reversed(model.numbers))]
-    for name, rows in groups.items():
-        sources = declared[name]
-        if len(sources) < 2:
-            yield from ((row, sources[0].way if sources else 0) for row in rows)
-            continue
-        # The halves of a range are read in no fixed order, but their slopes tell them apart.
-        body = gradient(sources[0].expr * sources[0].way, point)
-        slopes = [gradient(row.expr, point) for row in rows]
-        rises = [np.nansum([c * body.get(j, 0.0) for j, c in one.items()]) for one in slopes]
-        middle = (min(rises) + max(rises)) / 2
-        yield from zip(rows, np.sign(np.array(rises) - middle).astype(int).tolist(), strict=True)
 
 
 def _rates(formulated: Aggregate, x: np.ndarray) -> np.ndarray:
@@ -224,9 +192,9 @@ def _reduced_costs(problem: Problem, x: np.ndarray, duals: np.ndarray) -> np.nda
     """From the rows' duals, since a solver may drop a fixed column and report none for it."""
     linear, nonlinear = np.split(duals, [len(problem.row_keys)])
     costs = -(problem.matrix.T @ linear)
-    curved = zip((-nonlinear).tolist(), (row.expr for row in problem.nonlinear_rows), strict=True)
+    rows = zip((-nonlinear).tolist(), (row.expr for row in problem.nonlinear_rows), strict=True)
     point = x.tolist()
-    for weight, expr in ((1.0, problem.objective), *curved):
+    for weight, expr in ((1.0, problem.objective), *rows):
         if weight:
             for j, slope in gradient(expr, point).items():
                 costs[j] += weight * slope

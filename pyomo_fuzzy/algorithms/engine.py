@@ -10,7 +10,6 @@ from pyomo_fuzzy.algorithms.answer import Answer
 from pyomo_fuzzy.algorithms.bilevel import hierarchy
 from pyomo_fuzzy.algorithms.bilevel.negotiation import negotiate
 from pyomo_fuzzy.algorithms.bilevel.stackelberg.run import run_stackelberg
-from pyomo_fuzzy.algorithms.defined_values import fill_defined
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.runs import lone_objective, run_method
 from pyomo_fuzzy.algorithms.phases.weights import check_names
@@ -19,7 +18,9 @@ from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.methods import MaxMin
 from pyomo_fuzzy.methods.stackelberg import Stackelberg
 from pyomo_fuzzy.reformulate.crisp import Defuzzifier
-from pyomo_fuzzy.reformulate.definitions import with_definitions
+from pyomo_fuzzy.reformulate.definitions import Definitions
+from pyomo_fuzzy.reformulate.definitions.advice import out_of_reach
+from pyomo_fuzzy.reformulate.reformulation import Chain
 from pyomo_fuzzy.reformulate.region import Program
 from pyomo_fuzzy.reformulate.structures import settle_relations
 from pyomo_fuzzy.solvers.choice import Solvers
@@ -27,12 +28,18 @@ from pyomo_fuzzy.solvers.deadline import now, preparing
 from pyomo_fuzzy.solvers.scaling import spread_warning
 
 
+def reformulations(options: Options) -> Chain:
+    """What is done to a compiled model, in order, before its fuzzy data are read."""
+    return Chain(Definitions(options.definitions))
+
+
 class Engine:
     """Of `options`, it keeps the solvers and the definitions; the rest may vary by answer."""
 
     def __init__(self, model: CompiledModel, options: Options) -> None:
         solvers = Solvers(options.solver, options.nlp_solver, options.tee, options.solver_options)
-        self.program = Program(with_definitions(model, options.definitions), solvers)
+        chain = reformulations(options)
+        self.program = Program(chain.apply(model), solvers, chain)
         with PauseGC():
             self._defuzzifier = Defuzzifier(self.program)
         self._last: tuple[object, Setting] | None = None
@@ -83,4 +90,7 @@ class Engine:
         answer.x, notes = settle_relations(model, answer.x)
         answer.notes = [*model.notes, *crisp.notes, *answer.notes, *notes]
         answer.alpha, answer.crisp = crisp.alpha, crisp
-        fill_defined(answer, options)
+        if options.objective_reading is not None:
+            answer.notes += out_of_reach(model)
+        answer.x, notes = self.program.chain.invert(answer.x, crisp.objectives)
+        answer.notes += notes

@@ -65,5 +65,3 @@ SCORING_ALLOWANCE = 1e-12
 FAR_ALONG_RAY = 1e6
 #: Distances from the ideal this close are equal, and the earlier model is kept.
 SAME_DISTANCE = 1e-7
-#: A defined variable is past its bound if by more than this share, which solvers allow a row.
-PAST_A_BOUND = 1e-6

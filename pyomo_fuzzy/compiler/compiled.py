@@ -14,6 +14,7 @@ from pyomo.core.base.component_namer import index_repr
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.compiler.inputs import Inputs, plain_parts
 from pyomo_fuzzy.compiler.named import NamedParts
+from pyomo_fuzzy.compiler.origin import AS_WRITTEN, Origin
 from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.model.bilevel import Preference
 from pyomo_fuzzy.model.segments import Segment
@@ -73,6 +74,7 @@ class Row(NamedTuple):
     when: Expr | None = None
     #: Whether the Pyomo model already says this, so that fuzzy.expand need not.
     native: bool = False
+    origin: Origin = AS_WRITTEN
 
 
 class FuzzyRow(NamedTuple):
@@ -85,16 +87,10 @@ class FuzzyRow(NamedTuple):
     #: 1 if it is the upper side of its constraint, and -1 if it is the lower.
     way: int = 1
 
-
-class Definition(NamedTuple):
-    """The equality named `row` says that `column` is `expr`."""
-
-    row: str
-    column: int
-    expr: Expr
-    #: The variable's coefficient in that row's body.
-    factor: float
-    bounds: tuple[float, float]
+    def read_as(self, expr: Expr, reading: Any) -> Row:
+        """The crisp row `expr <= 0` that a reading makes of it."""
+        origin = Origin("constraint", self.way, self.way, reading)
+        return Row(self.name, expr, -math.inf, 0.0, self.when, False, origin)
 
 
 class Relation(NamedTuple):
@@ -181,12 +177,8 @@ class CompiledModel:
     hierarchy: Hierarchy | None = None
     #: By column, the expression that a definition put in a variable's place.
     defined: Mapping[int, Expr] = field(default_factory=dict)
-    #: Those definitions before any was put into another, inner ones first.
-    definitions: list[Definition] = field(default_factory=list)
-    #: The goals before definitions were put into them; empty if none was.
-    declared_goals: list[DeclaredGoal | DeclaredConstraint] = field(default_factory=list)
-    #: The name and body of each other row that held a defined variable, as it was.
-    declared_rows: list[tuple[str, Expr]] = field(default_factory=list)
+    #: The rows that said so.
+    definition_names: Sequence[str] = ()
     #: For each equality outside the Disjuncts, the columns that stand alone on one of its sides.
     subjects: dict[str, tuple[int, ...]] = field(default_factory=dict)
     #: Every column, in the order in which the variables were declared; empty without integers.
@@ -197,10 +189,6 @@ class CompiledModel:
     is_rescaled: bool = False
     #: What every solution of this model should say.
     notes: list[str] = field(default_factory=list)
-
-    @property
-    def definition_names(self) -> list[str]:
-        return [one.row for one in self.definitions]
 
     def add_row(self, row: Row | FuzzyRow) -> None:
         if isinstance(row, Row):

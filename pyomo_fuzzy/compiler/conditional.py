@@ -13,6 +13,7 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.compiler.big_m import stated_big_m
 from pyomo_fuzzy.compiler.compiled import CompiledModel, FuzzyRow, Row
+from pyomo_fuzzy.compiler.origin import Origin
 from pyomo_fuzzy.model.base import blamed_on
 
 
@@ -65,7 +66,8 @@ def _switched(
             excess = (row.expr - bound) * way
             if (big := stated_big_m(constraint, way, excess, box)) is not None:
                 relaxed_row = excess + (when - 1.0) * big
-                yield Row(row.name, relaxed_row, upper=0.0, native=row.native), True
+                origin = Origin("constraint", way, way, bridges="big-M")
+                yield Row(row.name, relaxed_row, upper=0.0, native=row.native, origin=origin), True
                 rest = rest._replace(upper=math.inf) if way > 0 else rest._replace(lower=-math.inf)
         if math.isfinite(rest.lower) or math.isfinite(rest.upper):
             yield rest, False

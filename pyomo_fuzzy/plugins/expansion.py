@@ -14,7 +14,6 @@ from pyomo.core.base.var import VarData
 
 from pyomo_fuzzy.algebra.export import Exporter, pyomo_bound
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.algorithms.defined_values import defining_rows
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.compiler.compiled import Row
 from pyomo_fuzzy.reformulate.crisp import CrispModel
@@ -32,7 +31,7 @@ class Expansion:
         self._collection, self._model = collection, region.program.model
         self._block = block = Block(concrete=True)
         block._is_fuzzy_expansion = True
-        rows = [*_added_rows(region), *(defining_rows(crisp) if self._model.defined else ())]
+        rows = [*_added_rows(region), *region.program.chain.inverse_rows(crisp.objectives)]
         self._variables = self._with_added(region, [score, *(row.expr for row in rows)])
         export = Exporter(self._variables)
         # Writers reject a row without a variable, and solvers a model without one.
@@ -53,7 +52,7 @@ class Expansion:
     def install(self, root: BlockData) -> None:
         collection, model = self._collection, self._model
         replaced = [*collection.declarations, *collection.fuzzy_constraints, *collection.objectives]
-        if model.defined:
+        if model is not collection.model:
             kept = {row.name for row in model.rows if row.native}
             gone = {row.name for row in collection.model.rows} - kept
             replaced += [row for row in collection.crisp_constraints if row.name in gone]

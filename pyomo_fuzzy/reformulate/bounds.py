@@ -19,7 +19,7 @@ from pyomo_fuzzy.solvers.checks import entry_rows
 from pyomo_fuzzy.solvers.problem import NonlinearRow, Status
 
 
-def floor(region: Region, expr: Expr, integers: bool = False) -> float:
+def lower_bound(region: Region, expr: Expr, integers: bool = False) -> float:
     """A lower bound from the linear rows; +infinity if the region is empty."""
     if not expr.linear:
         affine = expr.constant
@@ -53,14 +53,16 @@ def implied_box(region: Region) -> Box:
     kept = matrix.data != 0
     rows, columns, entries = entry_rows(matrix)[kept], matrix.indices[kept], matrix.data[kept]
     lower, upper = problem.lower.copy(), problem.upper.copy()
-    for way, sides in ((1, problem.row_upper), (-1, problem.row_lower)):
-        slopes, side = way * entries, way * sides[rows]
+    for sense, sides in ((1, problem.row_upper), (-1, problem.row_lower)):
+        slopes, side = sense * entries, sense * sides[rows]
         least = slopes * np.where(slopes > 0, problem.lower[columns], problem.upper[columns])
-        is_endless = np.isinf(least)
-        least[is_endless] = 0.0
+        is_unbounded = np.isinf(least)
+        least[is_unbounded] = 0.0
         rest = np.bincount(rows, least, count)[rows] - least
         doubt = ZERO_FLOOR * (np.bincount(rows, abs(least), count)[rows] + abs(side))
-        is_usable = np.isfinite(side) & (np.bincount(rows, is_endless, count)[rows] == is_endless)
+        is_usable = np.isfinite(side) & (
+            np.bincount(rows, is_unbounded, count)[rows] == is_unbounded
+        )
         with np.errstate(invalid="ignore"):
             ends = (side - rest + doubt) / slopes
         for tighten, bounds, sign in ((np.minimum, upper, 1), (np.maximum, lower, -1)):
@@ -83,23 +85,23 @@ def refined_box(region: Region, signs_only: bool = False) -> Box:
             low, high = implied().range(expr)
             if low > 0 or high < 0:
                 return low, high
-        low = floor(region, expr)
-        return (low, -floor(region, -expr)) if low < math.inf else (1.0, 1.0)
+        low = lower_bound(region, expr)
+        return (low, -lower_bound(region, -expr)) if low < math.inf else (1.0, 1.0)
 
     return Box(region.bounds, refine)
 
 
-def ceiling(region: Region, expr: Expr) -> float:
+def upper_bound(region: Region, expr: Expr) -> float:
     """An upper bound to serve as a big-M, from the bounds if those give a modest one."""
     high = region.box.range(expr)[1]
     if high <= MODEST_BIG_M * min(map(abs, expr.linear.values()), default=math.inf):
         return high
-    return min(high, -floor(region, -expr))
+    return min(high, -lower_bound(region, -expr))
 
 
 def big_m(region: Region, expr: Expr, purpose: str) -> float:
     """An upper bound that is not negative, or an error that says what `purpose` lacks."""
-    high = ceiling(region, expr)
+    high = upper_bound(region, expr)
     if high < math.inf:
         return max(high, 0.0)
     loose = {j for j, c in expr.linear.items() if math.isinf(region.bounds(j)[c > 0])} | Expr(
@@ -114,17 +116,17 @@ def big_m(region: Region, expr: Expr, purpose: str) -> float:
 
 def denominator_sign(region: Region, bottom: Expr) -> int:
     """1 or -1 if the linear rows are proved to keep the denominator to that sign; otherwise 0."""
-    proofs = ((prove, way) for prove in (floor, _integer_floor) for way in (1, -1))
-    return next((way for prove, way in proofs if prove(region, bottom * way) > 0), 0)
+    proofs = ((prove, sense) for prove in (lower_bound, _integer_bound) for sense in (1, -1))
+    return next((sense for prove, sense in proofs if prove(region, bottom * sense) > 0), 0)
 
 
 def convex_denominator_sign(region: Region, bottom: Expr) -> int:
     """Likewise from the convex rows too, which takes a nonlinear solve."""
-    return next((way for way in (1, -1) if _convex_floor(region, bottom * way) > 0), 0)
+    return next((sense for sense in (1, -1) if _convex_bound(region, bottom * sense) > 0), 0)
 
 
-def _integer_floor(region: Region, expr: Expr) -> float:
-    return floor(region, expr, integers=True) if region.has_integers else -math.inf
+def _integer_bound(region: Region, expr: Expr) -> float:
+    return lower_bound(region, expr, integers=True) if region.has_integers else -math.inf
 
 
 def is_convex_row(row: NonlinearRow, box: Box, proved: set[Claim] | None = None) -> bool:
@@ -136,7 +138,7 @@ def is_convex_row(row: NonlinearRow, box: Box, proved: set[Claim] | None = None)
     return row.lower == -math.inf or is_convex(-row.expr, box, proved)
 
 
-def _convex_floor(region: Region, expr: Expr) -> float:
+def _convex_bound(region: Region, expr: Expr) -> float:
     """A lower bound from the convex rows too, less what the solver's accuracy leaves in doubt."""
     if not is_convex(expr, region.box):
         return -math.inf

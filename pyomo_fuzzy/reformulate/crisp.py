@@ -7,12 +7,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.structure import as_ratio, radicands
 from pyomo_fuzzy.compiler.compiled import DeclaredConstraint, DeclaredGoal, FuzzyRow, Row
+from pyomo_fuzzy.compiler.origin import Kind, Origin, Origins
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.base import blamed_on
@@ -58,6 +60,10 @@ class CrispModel:
     #: Those of the notes that may explain why the rows, as read, leave no point.
     advice: list[str] = field(default_factory=list)
 
+    def rows_as_read(self) -> list[Row]:
+        """Those of `read_rows` and of `read_blocks`."""
+        return [*self.read_rows, *(row for block in self.read_blocks for row in block.one_by_one())]
+
     def chosen_levels(self, x: np.ndarray) -> dict[str, float]:
         """The necessity of each row that `Robust` read and that applies at the point."""
         levels: dict[str, float] = {}
@@ -88,6 +94,20 @@ def crisp_builder(program: Program, rows: Sequence[Row]) -> RegionBuilder:
     return builder
 
 
+class _Stack(NamedTuple):
+    """Rows that are read together as arrays."""
+
+    rows: list[FuzzyRow]
+    names: list[str]
+    sides: np.ndarray
+    matrix: SimpleRows
+
+    @staticmethod
+    def of(rows: list[FuzzyRow], terms: RowTerms, width: int) -> _Stack:
+        names, sides = [row.name for row in rows], np.array([row.way for row in rows])
+        return _Stack(rows, names, sides, SimpleRows(terms, width))
+
+
 class Defuzzifier:
     """Does once what every reading shares; `read` does the rest."""
 
@@ -110,7 +130,7 @@ class Defuzzifier:
             rows.append(row)
             terms.add(form)
         #: The inequalities, and the halves of equalities.
-        self.stacks = [(rows, SimpleRows(t, len(model.names))) for rows, t in groups.values()]
+        self.stacks = [_Stack.of(*group, len(model.names)) for group in groups.values()]
         soft = (goal for goal in model.goals if isinstance(goal, DeclaredConstraint))
         self.soft = {one.name: SoftConstraint(one) for one in soft}
 
@@ -125,14 +145,14 @@ class _Pass:
     def __init__(self, shared: Defuzzifier, how: HowToRead) -> None:
         self._shared, self._reader, self._model = shared, shared.reader, shared.program.model
         self._builder = crisp_builder(shared.program, self._model.rows)
-        self._meaning = Interpretation(self._model, shared.reader, how, self._builder.floor)
+        self._meaning = Interpretation(self._model, shared.reader, how, self._builder.lower_bound)
         self._penalties = Penalties(self._model, self._builder)
         self._crisp = CrispModel()
         self._cautious_equalities: list[tuple[FuzzyRow, EndWeights]] = []
 
     def run(self) -> CrispModel:
-        for rows, stack in self._shared.stacks:
-            self._add_stack(rows, stack)
+        for stack in self._shared.stacks:
+            self._add_stack(stack)
         goals: dict[str, list[Goal]] = {}
         for item in sorted([*self._shared.other_rows, *self._model.goals], key=self._must_wait):
             check_deadline("reading the fuzzy data")
@@ -180,18 +200,25 @@ class _Pass:
             self._cautious_equalities.append((row, weights))
         return weights
 
-    def _add_stack(self, rows: Sequence[FuzzyRow], stack: SimpleRows) -> None:
+    def _add_stack(self, stack: _Stack) -> None:
+        rows, names = stack.rows, stack.names
         kinds, kind_of_row = self._kinds(rows)
-        matrix, upper = stack.read(self._reader.parameters, kinds, kind_of_row)
+        matrix, upper = stack.matrix.read(self._reader.parameters, kinds, kind_of_row)
         how = self._meaning.how
+        readings: Any = how.rows
+        if how.by_name:
+            readings = np.fromiter(map(self._meaning.choice.for_constraint, names), object)
+        origins = Origins("constraint", stack.sides, stack.sides, readings)
         if any(isinstance(reading, Robust) for reading in (how.rows, *dict(how.by_name).values())):
-            at_worst = stack.read(self._reader.parameters, [_WORST_CASE], kind_of_row)
+            at_worst = stack.matrix.read(self._reader.parameters, [_WORST_CASE], kind_of_row)
             plain = self._add_robust(rows, _expressions(*at_worst), _expressions(matrix, upper))
             if not plain:
                 return
-            rows, matrix, upper = [rows[i] for i in plain], matrix[plain], upper[plain]
-        names, lower = [row.name for row in rows], np.full(len(upper), -math.inf)
-        self._crisp.read_blocks.append(self._builder.add_matrix(names, matrix, lower, upper))
+            names, matrix, upper = [names[i] for i in plain], matrix[plain], upper[plain]
+            origins = origins.take(np.array(plain))
+        lower = np.full(len(upper), -math.inf)
+        block = self._builder.add_matrix(names, matrix, lower, upper, origins=origins)
+        self._crisp.read_blocks.append(block)
 
     def _add_robust(
         self, rows: Sequence[FuzzyRow], worsts: Iterator[Expr], helds: Iterator[Expr]
@@ -229,7 +256,7 @@ class _Pass:
             is_affine = self._reader.form(row.expr) is not None
             self._keep(*self._penalties.formulate(row, reading, worst, expr, is_affine))
         else:
-            self._keep(Row(row.name, expr, upper=0.0, when=row.when))
+            self._keep(row.read_as(expr, self._meaning.choice.for_constraint(row.name)))
 
     def _keep(self, *rows: Row) -> None:
         for row in rows:
@@ -258,14 +285,16 @@ class _Pass:
         """A solve for another goal must not leave the domain of this one's roots and logarithms."""
         for inner in {arg: None for side in goal.sides for arg in radicands(side.benefit)}:
             if inner.is_affine and self._reader.box.range(inner)[0] < 0:
-                self._keep(Row(f"the domain of {goal.name}", inner, lower=0.0))
+                self._keep(Row(f"the domain of {goal.name}", inner, 0.0, origin=Origin("domain")))
 
     def _impose_limits(self, goal: Goal) -> None:
         beta = self._meaning.how.beta if goal.is_constraint else None
+        kind: Kind = "beta" if beta else "limit"
+        description = f"bound at beta={beta:g}" if beta else None
         for side in goal.sides:
             if side.limit is not None:
-                what = f"bound at beta={beta:g}" if beta else "limit"
-                limit = Limit(goal.name, what, side, side.benefit_at(beta or 0.0), goal.when)
+                bound = side.benefit_at(beta or 0.0)
+                limit = Limit(goal.name, kind, side, bound, goal.when, description)
                 limit.impose(self._builder)
                 self._crisp.limits.append(limit)
 

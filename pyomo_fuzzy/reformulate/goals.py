@@ -18,6 +18,7 @@ from pyomo_fuzzy.algebra.structure import (
     largest_coefficient,
     size_at,
 )
+from pyomo_fuzzy.compiler.origin import Kind, Origin
 from pyomo_fuzzy.model.segments import Segment
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.tolerances import BROKEN_BY_COEFFICIENT, BROKEN_BY_SIZE, SAME_SLOPE
@@ -25,6 +26,8 @@ from pyomo_fuzzy.solvers.problem import Status
 
 #: A value for each column.
 Point = Sequence[float] | np.ndarray
+
+_MEMBERSHIP = Origin("membership")
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +107,11 @@ class Side:
         """0 at the limit and 1 at the target, and not capped at either."""
         return (self.benefit - self.benefit_at(0)) * (1 / self.span)
 
+    def origin(self, kind: Kind, scale: float) -> Origin:
+        """That of a row which bounds `scale` times the benefit below."""
+        sense = self.segment.direction
+        return Origin(kind, -sense, sense * scale)
+
     def line_at(self, x: Point) -> float:
         """The line's value at a point."""
         assert self.limit is not None and self.target is not None
@@ -112,8 +120,8 @@ class Side:
     def is_broken(self, x: Point) -> bool:
         """Whether the point is beyond the limit, by more than a solver's tolerance."""
         shortfall = self.benefit_at(0) - self.benefit.evaluate(x)
-        floor = BROKEN_BY_COEFFICIENT * largest_coefficient(self.benefit)
-        return shortfall > floor and shortfall > BROKEN_BY_SIZE * size_at(self.benefit, x)
+        noise = BROKEN_BY_COEFFICIENT * largest_coefficient(self.benefit)
+        return shortfall > noise and shortfall > BROKEN_BY_SIZE * size_at(self.benefit, x)
 
     @property
     def convex_kinks(self) -> set[int]:
@@ -255,25 +263,20 @@ class Limit(NamedTuple):
     """A hard bound, `benefit >= bound`, that the user could move."""
 
     name: str
-    #: What kind of bound it is, for messages.
-    what: str
+    kind: Kind
     side: Side
     bound: float
     when: Expr | None = None
+    #: What a message calls it, if not its kind.
+    description: str | None = None
 
     def impose(self, builder: RegionBuilder) -> None:
         """Add its row."""
         scale = 1 / (
             self.side.scale if self.side.benefit.terms else largest_coefficient(self.side.benefit)
         )
-        is_plain = self.what == "limit" and self.when is None and self.side.benefit.is_affine
-        name = limit_row_name(self.name, self.side) if is_plain else self.name
-        builder.add(name, self.side.benefit * scale, self.bound * scale, when=self.when)
-
-
-def limit_row_name(goal: str, side: Side) -> str:
-    """The name by which `Lines` finds the row of a straight side's limit."""
-    return f"{goal} lower limit" if side.segment.direction > 0 else f"{goal} upper limit"
+        expr, origin = self.side.benefit * scale, self.side.origin(self.kind, scale)
+        builder.add(self.name, expr, self.bound * scale, when=self.when, origin=origin)
 
 
 def add_membership(builder: RegionBuilder, goal: Goal) -> Expr:
@@ -282,12 +285,14 @@ def add_membership(builder: RegionBuilder, goal: Goal) -> Expr:
         return Expr.of(1.0) if goal.when is None else goal.when
     membership = builder.column(f"{goal.name} membership", 0.0, goal.peak)
     if goal.when is not None:
-        builder.add(goal.name, membership - goal.when, upper=0.0)
+        builder.add(goal.name, membership - goal.when, upper=0.0, origin=_MEMBERSHIP)
     for side in goal.slopes:
         if side.segment.curve is None:
-            builder.add(goal.name, side.line - membership, lower=0.0, when=goal.when)
+            origin = side.origin("membership", 1 / side.span)
+            builder.add(goal.name, side.line - membership, 0.0, when=goal.when, origin=origin)
         else:
-            builder.add(goal.name, _along_curve(builder, goal, side) - membership, lower=0.0)
+            surplus = _along_curve(builder, goal, side) - membership
+            builder.add(goal.name, surplus, lower=0.0, origin=_MEMBERSHIP)
     return membership
 
 
@@ -303,18 +308,20 @@ def _along_curve(builder: RegionBuilder, goal: Goal, side: Side) -> Expr:
         if k in kinks:
             gate = builder.binary(f"{goal.name} kink", picks_piece=True)
             for earlier, full in run:
-                builder.add(goal.name, earlier - gate * full, lower=0.0)
+                builder.add(goal.name, earlier - gate * full, lower=0.0, origin=_MEMBERSHIP)
             run = []
         step = builder.column(f"{goal.name} step", 0.0, length)
         if gate is not None:
-            builder.add(goal.name, step - gate * length, upper=0.0)
+            builder.add(goal.name, step - gate * length, upper=0.0, origin=_MEMBERSHIP)
         steps.append(step)
         rises.append((slope, step))
         run.append((step, length))
     surplus = side.line - combine((1.0, step) for step in steps)
-    builder.add(goal.name, surplus, lower=0.0, when=goal.when)
+    origin = side.origin("membership", 1 / side.span)
+    builder.add(goal.name, surplus, lower=0.0, when=goal.when, origin=origin)
     if not side.is_monotone:
         # Otherwise the steps could stop on a lower peak that the value has already passed.
         assert gate is not None
-        builder.add(goal.name, surplus, upper=0.0, when=(goal.when or Expr.of(1.0)) - gate)
+        when = (goal.when or Expr.of(1.0)) - gate
+        builder.add(goal.name, surplus, upper=0.0, when=when, origin=origin)
     return combine(rises) + side.curve[0][1]

@@ -6,9 +6,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.compiler.origin import Origin
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.goals import Goal, Limit, add_membership
 from pyomo_fuzzy.reformulate.region import Region
+
+_AT_LEAST = Origin("at_least")
 
 
 class LeastMembership(NamedTuple):
@@ -22,12 +25,12 @@ class LeastMembership(NamedTuple):
         """Add its rows, which are linear wherever the goal's limit is."""
         name, goal, least = self
         if not goal.is_monotone:
-            builder.add(name, add_membership(builder, goal), lower=least)
+            builder.add(name, add_membership(builder, goal), lower=least, origin=_AT_LEAST)
             return
         if least > goal.peak:
-            builder.add(name, Expr.of(goal.peak), lower=least)
+            builder.add(name, Expr.of(goal.peak), lower=least, origin=_AT_LEAST)
         if goal.when is not None:
-            builder.add(name, goal.when, lower=1.0)
+            builder.add(name, goal.when, lower=1.0, origin=_AT_LEAST)
         for side in goal.sides:
             bound = side.benefit_at(side.share_for(least))
             Limit(name, "at_least", side, bound).impose(builder)

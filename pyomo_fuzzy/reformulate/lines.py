@@ -13,10 +13,11 @@ from itertools import chain
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.compiler.origin import Origins
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
-from pyomo_fuzzy.reformulate.goals import Goal, add_membership, limit_row_name
-from pyomo_fuzzy.reformulate.region import Region
+from pyomo_fuzzy.reformulate.goals import Goal, add_membership
+from pyomo_fuzzy.reformulate.region import LinearRows, Region
 
 
 class Lines:
@@ -29,7 +30,10 @@ class Lines:
         self.owners = np.repeat(np.arange(len(self.goals)), [len(g.sides) for g in self.goals])
         #: The row of each benefit, by its id.
         self.rows = {id(side.benefit): row for row, side in enumerate(sides)}
-        self.names = [limit_row_name(g.name, side) for g in self.goals for side in g.sides]
+        self._names = [goal.name for goal in self.goals for _ in goal.sides]
+        self._senses = np.array([side.segment.direction for side in sides], int)
+        #: The `LineId` of each row.
+        self.ids = list(zip(self._names, (-self._senses).tolist(), strict=True))
         self.limits = np.array([side.limit for side in sides], float)
         self.spans = np.array([side.target for side in sides], float) - self.limits
         terms = [side.benefit.linear for side in sides]
@@ -78,7 +82,12 @@ class Lines:
         shape = len(self.owners), region.program.width
         matrix = sparse.csr_array((values, (rows, indices)), shape=shape)
         lower = floors + self.limits / self.spans
-        return region.with_rows_replaced(self.names, matrix, lower, np.where(pinned, lower, np.inf))
+        arrays = matrix.data, matrix.indices, np.diff(matrix.indptr)
+        bounds = lower, np.where(pinned, lower, np.inf)
+        origins = Origins("line", -self._senses, self._senses / self.spans)
+        return region.with_lines(
+            LinearRows(self.ids, self._names, *arrays, *bounds, False, origins)
+        )
 
     def _sums(self, entries: np.ndarray) -> np.ndarray:
         return np.bincount(self._entry_rows, entries, len(self.spans))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.compiler.origin import Origin
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.goals import Goal, Point, add_membership
 from pyomo_fuzzy.reformulate.lines import Lines
@@ -72,7 +73,7 @@ class MaxMinProblem:
         for one in self.requirements:
             if not _implies_limit(one):
                 surplus = add_membership(builder, one.goal) - level * one.slope
-                builder.add(one.goal.name, surplus, lower=one.intercept)
+                builder.add(one.goal.name, surplus, one.intercept, origin=Origin("method"))
         lines = Lines(one.goal for one in straight)
         floors = np.array([one.intercept for one in straight])[lines.owners]
         columns, slopes = [*level.linear] * len(straight), [one.slope for one in straight]

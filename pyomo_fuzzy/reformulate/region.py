@@ -12,24 +12,31 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import compress, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box, Interval
 from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
+from pyomo_fuzzy.compiler.origin import Origins
 from pyomo_fuzzy.deferred import sparse
+from pyomo_fuzzy.reformulate.reformulation import Chain
 from pyomo_fuzzy.solvers.choice import Solvers
 from pyomo_fuzzy.solvers.deadline import now
 from pyomo_fuzzy.solvers.problem import ActiveSet, Backend, NonlinearRow, Problem
+
+#: A linear membership's row: the name of its goal, and its `Origin.side`.
+LineId = tuple[str, int]
 
 
 class Program:
     """What the regions of one model share: the numbering, the solvers and the deadline."""
 
-    def __init__(self, model: CompiledModel, solvers: Solvers) -> None:
+    def __init__(self, model: CompiledModel, solvers: Solvers, chain: Chain | None = None) -> None:
         self.model = model
+        #: The reformulations that made `model` from the user's.
+        self.chain = chain or Chain()
         self.solvers = solvers
         self.deadline = math.inf
         #: The limit that last stopped a solver early.
@@ -90,6 +97,7 @@ class LinearRows(NamedTuple):
     lower: np.ndarray
     upper: np.ndarray
     native: bool
+    origins: Origins = Origins()
 
     def without(self, dropped: Sequence[int]) -> LinearRows:
         """The other rows."""
@@ -105,15 +113,28 @@ class LinearRows(NamedTuple):
             self.lower[kept],
             self.upper[kept],
             self.native,
+            self.origins.take(kept),
         )
+
+    def lines(self) -> Iterator[tuple[int, LineId]]:
+        """The position and identity of each row that a linear membership can take the place of."""
+        kind, side, _, _, bridges = self.origins
+        is_line = ((kind == "limit") | (kind == "line")) & (bridges == "")
+        if not np.any(is_line):
+            return iter(())
+        flags, sides = (np.broadcast_to(one, len(self.keys)).tolist() for one in (is_line, side))
+        return compress(enumerate(zip(self.names, sides, strict=True)), flags)
 
     def one_by_one(self) -> Iterator[Row]:
         """Each as a `Row`."""
         indices, data = self.indices.tolist(), self.data.tolist()
-        for i, (start, end) in enumerate(pairwise([0, *np.cumsum(self.lengths).tolist()])):
+        spans = pairwise([0, *np.cumsum(self.lengths).tolist()])
+        origins = self.origins.each(len(self.keys))
+        for i, ((start, end), origin) in enumerate(zip(spans, origins, strict=True)):
             pairs = zip(indices[start:end], data[start:end], strict=True)
             expr = Expr({j: c for j, c in pairs if c})
-            yield Row(self.names[i], expr, self.lower.item(i), self.upper.item(i))
+            lower, upper = self.lower.item(i), self.upper.item(i)
+            yield Row(self.names[i], expr, lower, upper, None, self.native, origin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,8 +156,8 @@ class Region:
     groups: tuple[str, ...] = ()
     #: Narrow the region to the optima of earlier LPs.
     active_sets: tuple[ActiveSet, ...] = ()
-    #: By key, the names of the rows that have taken the place of others.
-    replaced: Mapping[Hashable, str] = field(default_factory=dict)
+    #: By key, the lines that have taken the place of other rows.
+    replaced: Mapping[Hashable, LineId] = field(default_factory=dict)
     _assembled: dict[int, Problem] = field(default_factory=dict, init=False)
 
     def bounds(self, column: int) -> Interval:
@@ -157,6 +178,12 @@ class Region:
         own = np.any(self.integer & (self.lower < self.upper))
         return bool(own) or any(column.integer for column in self.columns.values())
 
+    def rows(self) -> Iterator[Row]:
+        """Every row, one by one: the linear ones first."""
+        for block in self.linear:
+            yield from block.one_by_one()
+        yield from (row for _, row in self.nonlinear)
+
     def with_bounds(self, lower: np.ndarray, upper: np.ndarray) -> Region:
         """With other bounds on the model's own columns."""
         return replace(self, lower=lower, upper=upper)
@@ -171,22 +198,21 @@ class Region:
         }
         return replace(self, lower=lower, upper=upper, columns=columns)
 
-    def with_rows_replaced(
-        self, names: Sequence[str], matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray
-    ) -> Region:
-        """With more rows, of which each takes the place and the key of its namesake."""
-        keys: dict[str, Hashable] = {name: name for name in names}
+    def with_lines(self, lines: LinearRows) -> Region:
+        """With rows of the kind "line", each in the place and under the key of its goal's limit.
+
+        Their own keys are their `LineId`s.
+        """
+        keys: dict[Any, Hashable] = {line: line for line in lines.keys}
         blocks = []
         for rows in self.linear:
-            dropped = [] if rows.native else [i for i, n in enumerate(rows.names) if n in keys]
-            keys.update((rows.names[i], rows.keys[i]) for i in dropped)
-            blocks.append(rows.without(dropped) if dropped else rows)
-        arrays = matrix.data, matrix.indices, np.diff(matrix.indptr)
-        blocks.append(LinearRows([keys[n] for n in names], names, *arrays, lower, upper, False))
+            dropped = {i: line for i, line in rows.lines() if line in keys}
+            keys.update((line, rows.keys[i]) for i, line in dropped.items())
+            blocks.append(rows.without(list(dropped)) if dropped else rows)
         region = replace(
             self,
-            linear=tuple(blocks),
-            replaced={**self.replaced, **{key: n for n, key in keys.items()}},
+            linear=(*blocks, lines._replace(keys=list(keys.values()))),
+            replaced={**self.replaced, **{key: line for line, key in keys.items()}},
         )
         return replace(region, active_sets=tuple(map(region.inherited_part, self.active_sets)))
 

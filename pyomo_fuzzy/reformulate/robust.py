@@ -17,6 +17,7 @@ from typing import NamedTuple
 from pyomo_fuzzy.algebra.expression import Expr, combine
 from pyomo_fuzzy.algebra.structure import largest_coefficient
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal, FuzzyRow, Row
+from pyomo_fuzzy.compiler.origin import Origin
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.readings import Robust
@@ -78,7 +79,7 @@ class Penalties:
         is_linear = is_affine and not (
             self._not_trapezoids and self._not_trapezoids & row.expr.columns()
         )
-        at_least = Row(row.name, held, upper=0.0, when=row.when)
+        at_least = row.read_as(held, reading)
         if not reading.penalty:
             self.rows.append(RobustRow(row, reading, worst, most, is_linear))
             return [at_least]
@@ -93,12 +94,13 @@ class Penalties:
             uncovered = self._builder.column(f"{row.name} uncovered", 0.0, max(most.constant, 0.0))
         else:
             uncovered = self._builder.column(f"{row.name} uncovered")
-            cap = Row(f"the least level of {row.name}", uncovered - most, upper=0.0)
+            name, origin = f"the least level of {row.name}", Origin("auxiliary", reading=reading)
+            cap = Row(name, uncovered - most, upper=0.0, origin=origin)
             others = [cap if most.is_affine else at_least]
         self.rows.append(RobustRow(row, reading, uncovered, most, is_linear))
         payer = self._payer(reading.goal)
         self._payments.setdefault(payer, []).append((reading.penalty, uncovered))
-        return [Row(row.name, worst - uncovered, upper=0.0, when=row.when), *others]
+        return [row.read_as(worst - uncovered, reading), *others]
 
     def paid_by(self, goal: DeclaredGoal) -> Expr | None:
         """What the goal pays. All the robust rows must have been formulated."""

@@ -21,5 +21,7 @@ MODEST_BIG_M = 1e4
 IDLE_ROW = 1e-9
 #: A coefficient this small, relative to those that were subtracted to make it, has cancelled.
 CANCELLED_COEFFICIENT = 1e-13
+#: A defined variable is past its bound if by more than this share, which solvers allow a row.
+PAST_A_BOUND = 1e-6
 #: What a solver may miss a level of membership by.
 LEVEL_MISS = 1e-7

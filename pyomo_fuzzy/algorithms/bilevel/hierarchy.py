@@ -38,7 +38,9 @@ def preference_bounds(
                 if math.isfinite(bound):
                     side = Side.of(Segment(way), Expr.column(j) * way)
                     what = f"preference bound, set by {goal.name}"
-                    limits.append(Limit(model.names[j], what, side, way * bound))
+                    limits.append(
+                        Limit(model.names[j], "preference", side, way * bound, None, what)
+                    )
     return limits
 
 

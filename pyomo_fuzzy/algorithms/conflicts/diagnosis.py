@@ -17,7 +17,7 @@ from pyomo_fuzzy.algorithms.conflicts.narrowing import (
 from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
 from pyomo_fuzzy.algorithms.optimise.minimise import maximise
 from pyomo_fuzzy.compiler.compiled import Row
-from pyomo_fuzzy.errors import FuzzyError, InfeasibleError, SolverError
+from pyomo_fuzzy.errors import FuzzyError, InfeasibleError, SolverError, some_of
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.crisp import CrispModel
 from pyomo_fuzzy.reformulate.goals import Limit
@@ -39,7 +39,7 @@ def explain(
     try:
         error = _explain(crisp, limits, method)
     except (FuzzyError, Undecided):
-        names = ", ".join(dict.fromkeys(limit.name for limit in limits[:_MOST_LISTED]))
+        names = some_of(list(dict.fromkeys(limit.name for limit in limits)), _MOST_LISTED)
         error = InfeasibleError(
             "No point meets the constraints"
             + (f" and the limits of {names}" if limits else "")
@@ -51,13 +51,8 @@ def explain(
     return error if doubt is None else InfeasibleError(f"{error}\n{doubt}", error.conflict)
 
 
-def rows_as_read(crisp: CrispModel) -> list[Row]:
-    """The rows that the reading added, but for the limits."""
-    return [*crisp.read_rows, *(row for block in crisp.read_blocks for row in block.one_by_one())]
-
-
 def _explain(crisp: CrispModel, limits: Sequence[AnyLimit], method: str) -> InfeasibleError:
-    read = rows_as_read(crisp)
+    read = crisp.rows_as_read()
     base = _with_rows(without_constraints(crisp.region), [*crisp.region.program.model.rows, *read])
     if not is_feasible(base):
         return _blame_constraints(crisp, read)
@@ -88,7 +83,7 @@ def _blame_constraints(crisp: CrispModel, read: list[Row]) -> InfeasibleError:
             f"{_culprits(plain, read)}. No goal's limit is at fault; relax them, or try "
             "another alpha or reading." + "".join(f"\n{advice}" for advice in crisp.advice)
         )
-    relations = ", ".join(relation.name for relation in model.relations[:_MOST_LISTED])
+    relations = some_of([relation.name for relation in model.relations], _MOST_LISTED)
     head = "The crisp constraints are infeasible by themselves"
     head += f", counting the relations {relations}" * bool(relations)
     crossed = [
@@ -115,8 +110,7 @@ def _culprits(base: Region, rows: Sequence[Row]) -> str:
     except (FuzzyError, Undecided):
         return ""
     names = list(dict.fromkeys(row.name for row in found))
-    more = f" and {len(names) - _MOST_LISTED} more" * (len(names) > _MOST_LISTED)
-    return f"; the conflict lies in {', '.join(names[:_MOST_LISTED])}{more}" if names else ""
+    return f"; the conflict lies in {some_of(names, _MOST_LISTED)}" if names else ""
 
 
 def _with_rows(region: Region, rows: Sequence[Row]) -> Region:
@@ -158,14 +152,15 @@ def _report(base: Region, found: Conflict) -> InfeasibleError:
 def _kind(limit: AnyLimit) -> str:
     if isinstance(limit, LeastMembership):
         return "least memberships"
-    return "preference bounds" if "preference" in limit.what else "limits"
+    return "preference bounds" if limit.kind == "preference" else "limits"
 
 
 def _limit_move(others: Region, limit: Limit) -> tuple[str, float]:
     """A line of the report, and how far the limit must move for the others to hold."""
     side = limit.side
     relation = ">=" if side.segment.direction > 0 else "<="
-    line = f"  {limit.name} {relation} {side.value_of(limit.bound):.7g} (its {limit.what})"
+    what = limit.description or limit.kind
+    line = f"  {limit.name} {relation} {side.value_of(limit.bound):.7g} (its {what})"
     builder = RegionBuilder(others, "switch")
     if limit.when is not None:
         builder.add(limit.name, limit.when, lower=1.0)

@@ -27,7 +27,7 @@ _T = TypeVar("_T")
 
 
 class Undecided(Exception):
-    """A trial ended without a verdict, or there were too many."""
+    """A trial ended without a status, or there were too many."""
 
 
 class Conflict(NamedTuple):
@@ -85,24 +85,27 @@ def _suspects(base: Region, limits: Sequence[AnyLimit]) -> list[AnyLimit]:
     """All the linear limits give way together; those with no price have no part in the conflict."""
     if base.has_integers or base.nonlinear:
         return list(limits)
-    builder = RegionBuilder(base, "elastic limits")
-    give = builder.column("give")
-    cleared = set()
+    builder = RegionBuilder(base, "trial limits")
+    elastic = []
     for k, limit in enumerate(limits):
         if isinstance(limit, Limit) and limit.when is None and limit.side.benefit.is_affine:
-            surplus = (limit.side.benefit - limit.bound) * (1 / limit.side.scale)
-            builder.add(f"elastic {k}", surplus + give, lower=0.0)
-            cleared.add(f"elastic {k}")
+            elastic.append((k, (limit.side.benefit - limit.bound) * (1 / limit.side.scale)))
         else:
             limit.impose(builder)
+    if not elastic:
+        return list(limits)
+    # A group of their own, so that its one block holds them in this order.
+    builder = RegionBuilder(builder.close(), "elastic limits")
+    give = builder.column("give")
+    for k, surplus in elastic:
+        builder.add(limits[k].name, surplus + give, lower=0.0)
     region = builder.close()
     active_set = minimise(region, "feasibility", give).active_set
     if active_set is None:
         return list(limits)
-    for rows in region.linear:
-        pairs = zip(rows.names, rows.keys, strict=True)
-        cleared.difference_update(name for name, key in pairs if key in active_set.rows)
-    return [limit for k, limit in enumerate(limits) if f"elastic {k}" not in cleared]
+    pairs = zip(elastic, region.linear[-1].keys, strict=True)
+    cleared = {k for (k, _), key in pairs if key not in active_set.rows}
+    return [limit for k, limit in enumerate(limits) if k not in cleared]
 
 
 def _smallest(base: Region, limits: Sequence[AnyLimit], known: Conflict) -> Conflict:

@@ -10,10 +10,11 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.structure import has_linear_levels, largest_coefficient
 from pyomo_fuzzy.algorithms.tolerances import MOST_MEMBERSHIP_EASED, ROUNDING
+from pyomo_fuzzy.compiler.origin import Origin
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.goals import Goal
 from pyomo_fuzzy.reformulate.lines import Lines
-from pyomo_fuzzy.reformulate.region import Region
+from pyomo_fuzzy.reformulate.region import LineId, Region
 
 
 class _Hold(NamedTuple):
@@ -26,10 +27,10 @@ class _Hold(NamedTuple):
 class Holds:
     """Least values of benefits. Those of the straight `goals` raise their limits' own rows."""
 
-    def __init__(self, goals: Sequence[Goal] = (), pinned: Set[str] = frozenset()) -> None:
+    def __init__(self, goals: Sequence[Goal] = (), pinned: Set[LineId] = frozenset()) -> None:
         self.lines = Lines(goals)
         #: The lines that are known to be unable to move, and so are held by equalities.
-        self.pinned = np.array([name in pinned for name in self.lines.names], bool)
+        self.pinned = np.array([line in pinned for line in self.lines.ids], bool)
         self._floors = np.full(len(self.lines.owners), -np.inf)
         self._sizes = np.zeros(len(self._floors))
         self._others: dict[int, _Hold] = {}
@@ -85,5 +86,6 @@ class Holds:
         builder = RegionBuilder(region, "holds")
         for name, benefit, value, size in self._others.values():
             scale = 1 / ((size if benefit.terms else 0.0) or largest_coefficient(benefit))
-            builder.add(name, benefit * scale, (value - slack * size) * scale)
+            origin = Origin("hold", -1, scale)
+            builder.add(name, benefit * scale, (value - slack * size) * scale, origin=origin)
         return builder.close()

@@ -27,7 +27,7 @@ from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.goals import Goal, add_membership
 from pyomo_fuzzy.reformulate.max_min import MaxMinProblem, Requirement
-from pyomo_fuzzy.reformulate.region import Region
+from pyomo_fuzzy.reformulate.region import LineId, Region
 from pyomo_fuzzy.solvers.problem import Status
 
 #: One step's solve, given the slack of the holds.
@@ -75,7 +75,7 @@ class Lexicographic:
         held = present if value is None else min(value, present)
         self._holds.add(name, benefit, held, size_at(benefit, point))
 
-    def hold_all(self, goals: Sequence[Goal], pinned: Set[str] = frozenset()) -> set[Goal]:
+    def hold_all(self, goals: Sequence[Goal], pinned: Set[LineId] = frozenset()) -> set[Goal]:
         """Keep every goal's membership. This must come before any other hold.
 
         Lines that are `pinned` cannot move; their goals are returned. Asking those to rise

@@ -8,7 +8,7 @@ import numpy as np
 
 from pyomo_fuzzy.errors import TimeLimitError, UnboundedError
 from pyomo_fuzzy.reformulate.goals import Side
-from pyomo_fuzzy.reformulate.region import Region
+from pyomo_fuzzy.reformulate.region import LineId, Region
 from pyomo_fuzzy.solvers.checks import FEASIBLE, violation
 from pyomo_fuzzy.solvers.problem import ActiveSet, Problem, Result, Status
 
@@ -27,8 +27,8 @@ class Outcome:
     active_set: ActiveSet | None = None
     #: What stopped the solver early, if the status is `TIME_LIMIT`.
     limit: str = "time limit"
-    #: The names of the `Lines` whose rows are tight at every optimum; the active set omits them.
-    tight_lines: frozenset[str] = frozenset()
+    #: The `Lines` whose rows are tight at every optimum; the active set omits them.
+    tight_lines: frozenset[LineId] = frozenset()
     #: A local solver's own account, as in `Result`.
     stationary: bool | None = None
     iterations: int = 0

@@ -130,8 +130,8 @@ def _ran_away(region: Region, max_min: MaxMinProblem, level: float, x: np.ndarra
         bottom
         for bottom in bottoms
         if region.box.range(bottom)[1] == math.inf
-        and bottom.evaluate(x) > _GREAT_GROWTH * bounds.floor(region, bottom)
-        and bounds.floor(region, -bottom) == -math.inf
+        and bottom.evaluate(x) > _GREAT_GROWTH * bounds.lower_bound(region, bottom)
+        and bounds.lower_bound(region, -bottom) == -math.inf
     ]
     if not grown:
         return False

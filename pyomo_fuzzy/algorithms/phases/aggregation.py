@@ -12,6 +12,7 @@ from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
 from pyomo_fuzzy.algorithms.tolerances import SCORING_ALLOWANCE
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
+from pyomo_fuzzy.compiler.origin import Origin
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.methods.base import GoalTerms, Method, Term
 from pyomo_fuzzy.model.arguments import direction
@@ -23,6 +24,8 @@ from pyomo_fuzzy.reformulate.region import Program, Region
 from pyomo_fuzzy.reformulate.tolerances import MET
 from pyomo_fuzzy.solvers.choice import Solvers
 from pyomo_fuzzy.solvers.problem import Status
+
+_METHOD = Origin("method")
 
 
 class Aggregate(NamedTuple):
@@ -110,7 +113,7 @@ def _formulate(
             )
     for row in written.model.rows:
         when = row.when and row.when.substitute(columns)
-        builder.add(row.name, row.expr.substitute(columns), row.lower, row.upper, when)
+        builder.add(row.name, row.expr.substitute(columns), row.lower, row.upper, when, _METHOD)
     stages = [goal for goal in written.model.goals if isinstance(goal, DeclaredGoal)]
     return [stage.expr.substitute(columns) * way for stage in stages], way
 

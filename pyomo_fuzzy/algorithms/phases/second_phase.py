@@ -13,7 +13,7 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import combine
 from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
 from pyomo_fuzzy.reformulate.goals import Goal
-from pyomo_fuzzy.reformulate.region import Region
+from pyomo_fuzzy.reformulate.region import LineId, Region
 from pyomo_fuzzy.reformulate.tolerances import MET
 from pyomo_fuzzy.solvers.problem import Status
 
@@ -24,7 +24,7 @@ def improve(
     x: np.ndarray,
     keep: str,
     score: float,
-    tight_lines: Set[str],
+    tight_lines: Set[LineId],
 ) -> tuple[Lexicographic, list[str]]:
     """The improved point, and notes on what could not be improved.
 

@@ -98,7 +98,7 @@ class PayoffTable:
         x = sequence.point
         level = min(sequence.memberships(self._soft))
         limits = [
-            Limit(goal.name, "level", side, min(side.benefit_at(level), side.benefit.evaluate(x)))
+            Limit(goal.name, "hold", side, min(side.benefit_at(level), side.benefit.evaluate(x)))
             for goal in curved
             for side in goal.slopes
         ]

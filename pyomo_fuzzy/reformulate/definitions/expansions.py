@@ -4,9 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from heapq import heapify, heappop, heappush
+from typing import NamedTuple
 
 from pyomo_fuzzy.algebra.expression import Expr, combine, substituter
-from pyomo_fuzzy.compiler.compiled import Definition
+
+
+class Definition(NamedTuple):
+    """The equality named `row` says that `column` is `expr`."""
+
+    row: str
+    column: int
+    expr: Expr
+    #: The variable's coefficient in that row's body.
+    factor: float
+    bounds: tuple[float, float]
 
 
 class Expansions(Mapping[int, Expr]):

@@ -12,13 +12,9 @@ from typing import NamedTuple
 from pyomo_fuzzy.algebra.derivatives import differentiate
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box, Interval
-from pyomo_fuzzy.compiler.compiled import (
-    CompiledModel,
-    DeclaredConstraint,
-    DeclaredGoal,
-    Definition,
-)
+from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredConstraint, DeclaredGoal
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.reformulate.definitions.expansions import Definition
 
 
 class _Equality(NamedTuple):

@@ -8,23 +8,15 @@ from dataclasses import replace
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box, Interval
-from pyomo_fuzzy.compiler.compiled import (
-    CompiledModel,
-    DeclaredConstraint,
-    DeclaredGoal,
-    Definition,
-    Row,
-)
+from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredConstraint, DeclaredGoal, Row
 from pyomo_fuzzy.compiler.rows import fuzzy_rows, holds_parameter
-from pyomo_fuzzy.reformulate.definitions.expansions import Expansions
-
-_MOST_NAMED = 5
+from pyomo_fuzzy.errors import some_of
+from pyomo_fuzzy.reformulate.definitions.expansions import Definition, Expansions
+from pyomo_fuzzy.solvers.deadline import check_deadline
 
 
 def substituted(model: CompiledModel, definitions: list[Definition]) -> CompiledModel:
     """A defined variable's column stays, fixed at 0 and in no row. Its bounds become rows."""
-    if not definitions:
-        return model
     values = Expansions(definitions)
     gone = {one.row for one in definitions}
     result = replace(
@@ -35,33 +27,30 @@ def substituted(model: CompiledModel, definitions: list[Definition]) -> Compiled
         fuzzy_rows=[],
         goals=[_goal(goal, values.expand) for goal in model.goals],
         defined=values,
-        definitions=definitions,
-        declared_goals=model.goals,
-        declared_rows=[],
+        definition_names=[one.row for one in definitions],
         notes=[*model.notes, _note(model, definitions)],
     )
+
+    def expand(expr: Expr) -> Expr:
+        check_deadline("substituting definitions")
+        return values.expand(expr)
+
     for fuzzy in (fuzzy for fuzzy in model.fuzzy_rows if fuzzy.name not in gone):
-        expr = values.expand(fuzzy.expr)
-        result.fuzzy_rows.append(fuzzy._replace(expr=expr))
-        if expr is not fuzzy.expr:
-            result.declared_rows.append((fuzzy.name, fuzzy.expr * fuzzy.way))
+        result.fuzzy_rows.append(fuzzy._replace(expr=expand(fuzzy.expr)))
     for row in (row for row in model.rows if row.name not in gone):
-        expr = values.expand(row.expr)
+        expr = expand(row.expr)
         _add(result, row if expr is row.expr else row._replace(expr=expr, native=False))
-        if expr is not row.expr:
-            result.declared_rows.append((row.name, row.expr))
     spans: dict[int, Interval] = {}
     box = Box(lambda j: spans.get(j) or model.span(j))
     for _, column, expr, _, (lower, upper) in definitions:
         low, high = spans[column] = box.range(expr)
         if low < lower or high > upper:
             # Terms may cancel once all is substituted.
-            expr = values[column]
+            expr = expand(Expr.column(column))
             low, high = spans[column] = box.range(expr)
         sides = lower if low < lower else -math.inf, upper if high > upper else math.inf
         if sides != (-math.inf, math.inf):
             _add(result, Row(model.names[column], expr, *sides))
-            result.declared_rows.append((model.names[column], Expr.column(column)))
     result.lower[list(values)] = result.upper[list(values)] = 0.0
     return result
 
@@ -85,9 +74,7 @@ def _goal(
 
 
 def _note(model: CompiledModel, definitions: list[Definition]) -> str:
-    rows = ", ".join(one.row for one in definitions[:_MOST_NAMED])
-    if len(definitions) > _MOST_NAMED:
-        rows += f" and {len(definitions) - _MOST_NAMED} more"
+    rows = some_of([one.row for one in definitions])
     variables = model.describe(one.column for one in definitions)
     what = "a definition" if len(definitions) == 1 else "definitions"
     return (

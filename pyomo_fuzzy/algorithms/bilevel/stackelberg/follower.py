@@ -11,7 +11,7 @@ from pyomo_fuzzy.algebra.expression import Expr, combine
 from pyomo_fuzzy.compiler.compiled import Hierarchy, Row
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
-from pyomo_fuzzy.reformulate.goals import Goal, limit_row_name
+from pyomo_fuzzy.reformulate.goals import Goal
 from pyomo_fuzzy.reformulate.region import Region
 
 _NEGOTIATE = "or leave method= out for a negotiated compromise"
@@ -75,12 +75,8 @@ def follower_of(region: Region, hierarchy: Hierarchy, goals: Sequence[Goal]) -> 
 
 def _leaders_rows(listed: frozenset[str], goals: Sequence[Goal]) -> set[str]:
     """The names of the rows that do not bind the follower."""
-    names = set(listed)
-    for goal in goals:
-        # A goal's limit is a demand on the outcome, and no part of the follower's choice.
-        if goal.name in listed or not goal.is_constraint:
-            names.update([goal.name], (limit_row_name(goal.name, side) for side in goal.sides))
-    return names
+    # A goal's limit is a demand on the outcome, and no part of the follower's choice.
+    return {*listed, *(goal.name for goal in goals if not goal.is_constraint)}
 
 
 def _rows(region: Region) -> Iterator[tuple[Hashable, Row]]:
@@ -106,17 +102,16 @@ def _without_idle_definitions(
     region: Region, rows: list[tuple[Hashable, Row]], benefit: Expr
 ) -> list[tuple[Hashable, Row]]:
     """Leave out the rows that define a magnitude which only the leader's rows use."""
-    added = {column.name for column in region.columns.values()}
-    if not any(row.name in added for _, row in rows):
+    magnitudes = [row for _, row in rows if row.origin.kind == "magnitude"]
+    if not magnitudes:
         return rows
-    used = benefit.columns().union(
-        *(row.expr.columns() for _, row in rows if row.name not in added)
-    )
+    others = (row for _, row in rows if row.origin.kind != "magnitude")
+    used = benefit.columns().union(*(row.expr.columns() for row in others))
     while True:
         needed = {region.columns[j].name for j in used if j in region.columns}
-        inner = set().union(*(row.expr.columns() for _, row in rows if row.name in needed))
+        inner = set().union(*(row.expr.columns() for row in magnitudes if row.name in needed))
         if inner <= used:
-            return [(key, row) for key, row in rows if row.name in needed or row.name not in added]
+            return [(k, r) for k, r in rows if r.origin.kind != "magnitude" or r.name in needed]
         used |= inner
 
 
