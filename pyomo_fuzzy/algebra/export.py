@@ -16,6 +16,7 @@ from pyomo.core import expr as pyomo_expr
 from pyomo_fuzzy.algebra.expression import Expr, Node
 from pyomo_fuzzy.algebra.operations import COMPARISONS, UNARY
 from pyomo_fuzzy.algebra.traversal import BottomUp
+from pyomo_fuzzy.pyomo_internals import let_scip_take_abs
 
 #: A part with more nodes than this, counted along every path, is given a name.
 _LARGEST_UNNAMED = 24
@@ -49,6 +50,7 @@ class Exporter:
     """
 
     def __init__(self, variables: Any) -> None:
+        let_scip_take_abs()
         self.named: list[Expression] = []
         self._variables = variables
         self._convert = BottomUp[tuple[Any, int], tuple[Any, int]](self._node, self._expr)

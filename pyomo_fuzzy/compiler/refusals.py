@@ -14,6 +14,7 @@ from pyomo.gdp.disjunct import DisjunctData
 
 from pyomo_fuzzy.compiler.expressions import Translator
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.pyomo_internals import require_intact
 
 _PASSIVE = {
     core.Var, core.Param, core.Set, core.RangeSet, core.SetOf, core.Expression, core.Suffix,
@@ -43,6 +44,7 @@ def require_model(root: object) -> None:
     component = root.parent_component()
     if component is not None and not component.is_constructed():
         raise ModelError(f"{root.name} is abstract; solve the result of create_instance()")
+    require_intact(root)
 
 
 def require_aggregated(root: BlockData, translate: Translator) -> None:

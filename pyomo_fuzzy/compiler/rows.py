@@ -12,6 +12,7 @@ from pyomo_fuzzy.compiler.compiled import FuzzyRow, Row
 from pyomo_fuzzy.compiler.expressions import Translator
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.pyomo_objects import sides_of
+from pyomo_fuzzy.pyomo_internals import lost_expression
 
 
 def constraint_rows(
@@ -25,7 +26,7 @@ def constraint_rows(
             "a side of its range depends on a variable; write it as two constraints"
         ) from None
     if sides[1] is None:
-        return []
+        raise lost_expression()
     visits = translate.fuzzy_visits
     expr, low, high = translate.row(*sides)
     if translate.numbers and any(map(holds_parameter, (expr, low, high))):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from inspect import Parameter, Signature
 from typing import Any, ClassVar
 
 from pyomo.core.base.block import Block, BlockData
@@ -37,6 +38,12 @@ def blamed_on(component: Component | ComponentData | str) -> Iterator[None]:
         raise
 
 
+def signature_of(keywords: Iterable[str], defaults: Mapping[str, Any]) -> Signature:
+    """A component's real arguments. Its `__init__` takes any, so as to name the valid ones."""
+    named = [Parameter(key, Parameter.KEYWORD_ONLY, default=defaults.get(key)) for key in keywords]
+    return Signature([Parameter("sets", Parameter.VAR_POSITIONAL), *named])
+
+
 class FuzzyBlockData(BlockData):
     """One member of a fuzzy block."""
 
@@ -62,6 +69,13 @@ class FuzzyBlock(Block):
 
     _keywords: ClassVar[tuple[str, ...]] = ()
     _scalar_class: ClassVar[type]
+    __signature__: ClassVar[Signature]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "_keywords" in vars(cls):
+            defaults = getattr(cls._ComponentDataClass, "_defaults", {})
+            cls.__signature__ = signature_of((*cls._keywords, "name", "doc"), defaults)
 
     def __new__(cls, *sets: Any, **_: Any) -> Any:
         scalar = not sets or (len(sets) == 1 and sets[0] is UnindexedComponent_set)

@@ -25,21 +25,30 @@ from pyomo.core.expr import (
     SumExpression,
 )
 
+from pyomo_fuzzy import pyomo_internals as internals
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.callers import is_checking_units, is_printing
-from pyomo_fuzzy.model.scip_dispatch import let_scip_take
+from pyomo_fuzzy.model.param.reports import is_plain
 
 
 class _Tripwire(ScalarParam):
+    def __new__(cls, *_: Any, **__: Any) -> Any:
+        # Here, so that a model from a pickle is served too.
+        internals.let_scip_take(cls, ScalarParam)
+        internals.let_scip_take_abs()
+        return super().__new__(cls)
+
     def __call__(self, exception: Any = True) -> float | None:
         if exception is False:
-            return None
-        if not (is_printing() or is_checking_units()):
+            return 0.0 if is_plain(self) and internals.is_reporting() else None
+        is_harmless = (
+            internals.is_printing()
+            or internals.is_checking_units()
+            or internals.is_seeking_bounds()
+            or (is_plain(self) and internals.is_reporting())
+        )
+        if not is_harmless:
             self._check(self.parent_block())
         return 0.0
-
-
-let_scip_take(_Tripwire, like=ScalarParam)
 
 
 def add_guard(block: BlockData, check: Callable[[Any], None]) -> None:
@@ -66,6 +75,8 @@ def rewritten(guard: Constraint, before: InequalityExpression) -> dict[int, Any]
     while isinstance(body, ProductExpression) and isinstance(body.args[0], int | float):
         body = body.args[1]
     first, *new = body.args if isinstance(body, SumExpression) else [body]
+    # The row always holds, so its slack is 0 and need not stay.
+    new = [term for term in new if not internals.is_added_slack(term)]
     if first is not tripwire or [type(power) for power in new] != [PowExpression] * len(old):
         raise ModelError(
             "a transformation has taken its expressions apart; apply fuzzy.expand first, or "

@@ -2,26 +2,24 @@
 
 Five callers get an answer, since none of them lets it reach a solver as data: a printed table,
 the check of units, a variable that takes a starting value, another parameter's `validate` rule,
-and a `Param` that is being computed from it, which becomes fuzzy itself. All others get an error.
+and a `Param` that is being computed from it, which becomes fuzzy itself. All others get an error,
+unless they ask within `solution.crisp`.
 """
 
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Callable
-from traceback import walk_stack
-from types import FrameType
 from typing import Any
 
 from pyomo.common.numeric_types import RegisterNumericType, native_numeric_types
-from pyomo.core import Param
-from pyomo.core.base.param import ParamData, ScalarParam
+from pyomo.core.base.param import ParamData
 from pyomo.core.base.var import VarData
 
+from pyomo_fuzzy import pyomo_internals as internals
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.callers import is_checking_units, is_printing, pyomo_frames, runs
 from pyomo_fuzzy.model.param.parsing import check_value
+from pyomo_fuzzy.model.param.reports import plain_value, reader_for
 from pyomo_fuzzy.model.param.values import most_plausible
 
 
@@ -47,34 +45,47 @@ for _name in ("add", "sub", "mul", "truediv", "pow"):
         setattr(_Plausible, _method, _keeping_the_tilde(_method))
 for _method in ("__neg__", "__abs__"):
     setattr(_Plausible, _method, _keeping_the_tilde(_method))
-# Otherwise a variable turns its bound into a plain float.
-RegisterNumericType(_Plausible)
 
 
 def answer(member: ParamData) -> float | None:
     """A number that the present caller may have for `member`, or None."""
-    if is_printing():
+    if (plain := plain_value(member)) is not None:
+        return plain
+    if internals.is_printing():
+        RegisterNumericType(_Plausible)  # Otherwise a variable turns its bound into a float.
         shown = _Plausible(most_plausible(member))
         shown.text = None if member._source is not None else str(member.number)
         return shown
-    if is_checking_units():
+    if internals.is_checking_units():
         return math.nan
-    frames = list(pyomo_frames())
-    for depth, frame in enumerate(frames):
-        if runs(frame, VarData.set_value):
-            return _for_variable(member, frame, frames[:depth], frames[depth:])
-        if runs(frame, Param._setitem_impl, Param._setitem_when_not_present):
-            return _for_param(member, frame, frames[depth:])
-    calls = (call for call, _ in walk_stack(sys._getframe()))
-    is_validating = any(runs(call, Param._validate_value, check_value) for call in calls)
-    return most_plausible(member) if is_validating else None
+    if assignment := internals.assignment():
+        to_variable = isinstance(assignment.target, VarData)
+        return (_for_variable if to_variable else _for_param)(member, assignment)
+    return most_plausible(member) if internals.is_validating(check_value) else None
 
 
-def _for_param(member: ParamData, frame: FrameType, outer: list[FrameType]) -> float | None:
-    param, given = frame.f_locals["self"], frame.f_locals["value"]
+def refusal(member: ParamData) -> ModelError:
+    """The error for a caller that gets no answer."""
+    if reader_for(member) and internals.is_reporting():
+        way_out = (
+            "To report on the solution, call solution.value(expression), or run the report "
+            "inside `with solution.crisp(model):`."
+        )
+    else:
+        way_out = (
+            "Call pyomo_fuzzy.solve(model), or first apply TransformationFactory('fuzzy.expand')."
+        )
+    return ModelError(
+        f"{member.name} is a FuzzyParam and has no crisp value. {way_out} "
+        f"Its fuzzy value is {member.name}.number; in a rule, use it without value()."
+    )
+
+
+def _for_param(member: ParamData, assignment: internals.Assignment) -> float | None:
+    param, given = assignment.target, assignment.given
     if not hasattr(given, "is_expression_type"):
         return None
-    if any(runs(call, ScalarParam.__call__) for call in outer):
+    if assignment.is_awaited:
         # Someone is waiting for its number, and would be handed an expression.
         raise ModelError(
             f"{param.name} has the fuzzy default {given}; declare it as a FuzzyParam, or give "
@@ -85,20 +96,18 @@ def _for_param(member: ParamData, frame: FrameType, outer: list[FrameType]) -> f
     return plausible
 
 
-def _for_variable(
-    member: ParamData, frame: FrameType, inner: list[FrameType], outer: list[FrameType]
-) -> float | None:
-    var, given = frame.f_locals["self"], frame.f_locals["val"]
+def _for_variable(member: ParamData, assignment: internals.Assignment) -> float | None:
+    var, given = assignment.target, assignment.given
     if type(given) in native_numeric_types:
         # It is checking the new value against its bounds, and NaN passes. If a crisp bound
         # fails, its warning shows both.
-        is_warning = any(runs(call, VarData.bounds.fget) for call in inner)
-        return most_plausible(member) if is_warning else math.nan
-    if var.fixed:
+        if not assignment.is_warning:
+            return math.nan
+    elif var.fixed:
         raise ModelError(
             f"{var.name} cannot be fixed at {given}, which is fuzzy; leave it free, and write "
             f"the constraint {var.name} == {given}"
         )
-    # A transformation might go on to fix the variable.
-    by_user = all(call.f_globals["__name__"].startswith("pyomo.core.base.") for call in outer)
-    return most_plausible(member) if by_user else None
+    elif not assignment.is_users:
+        return None  # A transformation might go on to fix the variable.
+    return most_plausible(member)

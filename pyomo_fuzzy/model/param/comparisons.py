@@ -1,35 +1,39 @@
 """Lets a rule ask `if m.cap > 0`, where the answer is the same for every value of `m.cap`.
 
-Pyomo gives a comparison of mutable parameters no truth value, and never consults the operands.
-Its solvers tell comparisons apart by their exact class, which rules out a subclass. So its
-`__bool__` is wrapped, and differs only for a comparison of fuzzy data, on which it would raise.
+Pyomo gives a comparison of mutable parameters no truth value, and never consults the operands,
+so its `__bool__` is wrapped to ask `truth_of` first.
 """
 
 from __future__ import annotations
 
-from functools import wraps
 from itertools import pairwise
 from typing import Any
 
+from pyomo.core import value
 from pyomo.core.expr import EqualityExpression, InequalityExpression, RangedExpression
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.param.reports import is_plain
 from pyomo_fuzzy.model.param.values import reached, support
 
 
-def allow_comparisons(kind: type) -> None:
-    """Give a truth value to comparisons that hold a parameter of this `kind`, and no variable."""
-    pyomos_own = RelationalExpression.__bool__
+def truth_of(comparison: RelationalExpression) -> bool | None:
+    """The truth of a comparison that holds a `FuzzyParam` and no variable; otherwise None."""
+    if not isinstance(comparison, EqualityExpression | InequalityExpression | RangedExpression):
+        return None
+    members = []
+    for node in reached(comparison):
+        if getattr(node, "is_variable_type", bool)():
+            return None
+        if hasattr(type(node), "_is_fuzzy"):
+            members.append(node)
+    if not members:
+        return None
+    return bool(value(comparison)) if all(map(is_plain, members)) else _decide(comparison)
 
-    @wraps(pyomos_own)
-    def truth(comparison: RelationalExpression) -> bool:
-        return decide(comparison) if _compares_data(comparison, kind) else pyomos_own(comparison)
 
-    RelationalExpression.__bool__ = truth
-
-
-def decide(comparison: Any) -> bool:
+def _decide(comparison: Any) -> bool:
     """The truth of `comparison`, or a `ModelError` if it depends on the fuzzy data's values."""
     strict = getattr(comparison, "strict", False)
     doubts = []
@@ -67,14 +71,3 @@ def _difference(left: Any, right: Any) -> tuple[float, float]:
         return a - d, b - c
     # The two sides may move together.
     return support(left - right)
-
-
-def _compares_data(comparison: RelationalExpression, kind: type) -> bool:
-    if not isinstance(comparison, EqualityExpression | InequalityExpression | RangedExpression):
-        return False
-    found = False
-    for node in reached(comparison):
-        if getattr(node, "is_variable_type", bool)():
-            return False
-        found = found or isinstance(node, kind)
-    return found

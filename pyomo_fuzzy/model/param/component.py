@@ -9,28 +9,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Param, Reals
+from pyomo.core import value as value_of
 from pyomo.core.base.global_set import UnindexedComponent_index, UnindexedComponent_set
 from pyomo.core.base.initializer import Initializer
 from pyomo.core.base.param import IndexedParam, ParamData, ScalarParam
 from pyomo.core.expr import NumericValue
 
+from pyomo_fuzzy import pyomo_internals as internals
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.base import blamed_on, rolled_back
+from pyomo_fuzzy.model.base import blamed_on, rolled_back, signature_of
 from pyomo_fuzzy.model.param import sources
+from pyomo_fuzzy.model.param.comparisons import truth_of
 from pyomo_fuzzy.model.param.data_files import gathered
+from pyomo_fuzzy.model.param.labels import index_for, respelt
 from pyomo_fuzzy.model.param.member import UNSET, FuzzyParamData
 from pyomo_fuzzy.model.param.parsing import check_value, parse_value, refuse_circle
-from pyomo_fuzzy.model.param.tables import respelt
-from pyomo_fuzzy.model.scip_dispatch import let_scip_take
-from pyomo_fuzzy.numbers.frames import is_blank
+from pyomo_fuzzy.model.param.reports import is_plain, loaded_value
+from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.numbers.scales import Scale, as_scale
 
 _KEYWORDS = (
-    "initialize", "rule", "default", "within", "domain", "validate",
+    "initialize", "rule", "default", "scale", "within", "domain", "validate",
     "mutable", "initialize_as_dense", "units", "name", "doc",
 )  # fmt: skip
 
@@ -38,18 +43,32 @@ _KEYWORDS = (
 class FuzzyParam(Param):
     """A mutable `Param` whose values are fuzzy numbers.
 
-    `initialize` and `default` take a fuzzy value, a dict, a rule, a pandas Series or
-    DataFrame, or another `Param`. A value computed from other fuzzy parameters follows
-    them, as the same quantity. `within` and `validate` are applied to the ends of each
-    value's support and core. `mutable` is accepted and has no effect.
+    Parameters
+    ----------
+    initialize, rule, default:
+        A fuzzy value, a dict, a rule, a pandas Series or DataFrame, or another `Param`. A value
+        computed from other fuzzy parameters follows them, as the same quantity.
+    scale:
+        A `Scale`, or a dict for one. Its words then stand for values, wherever those are given.
+    within, domain, validate:
+        Applied to the ends of each value's support and core.
+    units, name, doc:
+        As for `Param`.
+    mutable, initialize_as_dense:
+        Accepted, and without effect.
     """
 
+    __signature__ = signature_of(_KEYWORDS, {})
     _ComponentDataClass = FuzzyParamData
     #: Whether it was declared as a `Param`. Plain numbers then stay crisp.
     _was_param = False
+    #: Whether that was immutable, so that the model's reports expect bare numbers of it.
+    _was_immutable = False
+    _scale: Scale | None = None
     _computed: tuple[Any, ...] = ()
 
     def __new__(cls, *sets: Any, **_: Any) -> Any:
+        _prepare_pyomo()
         if cls is not FuzzyParam:
             return super().__new__(cls)
         scalar = not sets or (len(sets) == 1 and sets[0] is UnindexedComponent_set)
@@ -74,6 +93,7 @@ class FuzzyParam(Param):
         )
         self._initial = given.get("initialize", given.get("rule", UNSET))
         self._accepts = given.get("validate")
+        self._scale = as_scale(given["scale"]) if "scale" in given else None
         self._fallback: Any = UNSET
         self.set_default(given.get("default", UNSET))
 
@@ -83,6 +103,7 @@ class FuzzyParam(Param):
             return
         with rolled_back(self), PauseGC():
             super().construct()
+            sources.warn_of_link(self, self._initial, self._fallback)
             self.set_default(self._fallback)
             initial = sources.resolved(self, self._initial)
             labelled = hasattr(initial, "items") and not isinstance(initial, NumericValue)
@@ -124,9 +145,9 @@ class FuzzyParam(Param):
             with blamed_on(f"the default of {self.name}"):
                 entries = sources.labelled_entries(self, val)
                 if entries is not None:
-                    val = {self._key(label): parse_value(self, x, True) for label, x in entries}
+                    val = {self._key(label): self._parse(x, True) for label, x in entries}
                 elif not sources.is_rule(val):
-                    val = parse_value(self, val, True)
+                    val = self._parse(val, True)
         self._fallback = val
         # Pyomo counts every index as a member once it knows of any default.
         super().set_default(_has_default)
@@ -134,6 +155,11 @@ class FuzzyParam(Param):
     def default(self) -> Any:
         """The default: a fuzzy number, a dict of them, a rule, or `Param.NoValue`."""
         return self._fallback
+
+    @property
+    def mutable(self) -> bool:
+        """True, but for a `Param` that was immutable, within `solution.crisp`."""
+        return not (self._was_immutable and is_plain(self))
 
     def extract_values(self) -> dict[Any, FuzzyNumber]:
         """The fuzzy number of each member, defaults included."""
@@ -158,7 +184,7 @@ class FuzzyParam(Param):
         known = {index: index for index in members} if dense else {}
         seen = set()
         for label, value in entries:
-            index = known[label] if label in known else self._index_for(label)
+            index = known[label] if label in known else index_for(self, label)
             if index in seen:
                 raise ModelError(f"{self.name}: the label {label!r} appears more than once")
             seen.add(index)
@@ -178,38 +204,13 @@ class FuzzyParam(Param):
         index = respelt(self, label)
         return label if index is None else index
 
-    def _index_for(self, label: Any) -> Any:
-        try:
-            return self._validate_index(label)
-        except KeyError:
-            if not self.is_indexed():
-                raise ModelError(
-                    f"{self.name} is not indexed, but its data has the label {label!r}; "
-                    'give one fuzzy value, such as "(1, 2, 3)"'
-                ) from None
-            if (index := respelt(self, label)) is not None:
-                return index
-            if any(map(is_blank, label if isinstance(label, tuple) else [label])):
-                raise ModelError(
-                    f"{self.name}: a row of its data has an empty label ({label!r}); where cells "
-                    "were merged, repeat the label in each row, and leave out a row of units"
-                ) from None
-            members = self.index_set()
-            example = next(iter(members), None) if members.isfinite() else None
-            hint = "" if example is None else f", whose labels look like {example!r}"
-            if members.isfinite() and not len(members):
-                hint = ", which is empty; give the set its members apart from this data"
-            raise ModelError(
-                f"{self.name}: the data's label {label!r} is not in the index set{hint}"
-            ) from None
-
     def _read(self, index: Any, value: Any, follows: bool = False) -> Any:
         """What one member is to hold, checked. If it `follows`, a fuzzy member is not copied."""
         try:
             if self._computed:
                 # Pyomo hands over the number that it made of the expression; see `_derive`.
                 [value], self._computed = self._computed, ()
-            value = parse_value(self, value, follows)
+            value = self._parse(value, follows)
             if self._accepts is not None or self.domain is not Reals:
                 check_value(self, index, value)
         except ModelError as error:
@@ -217,6 +218,12 @@ class FuzzyParam(Param):
             name = f"{self.name}[{label}]" if self.is_indexed() else self.name
             raise ModelError(f"{name}: {error}") from None
         return value
+
+    def _parse(self, value: Any, follows: bool) -> Any:
+        if self._scale is not None and (isinstance(value, str) or is_real(value)):
+            # Infinity, for a bound that is absent, is no grade.
+            return value if value in (math.inf, -math.inf) else self._scale.read(value)
+        return parse_value(self, value, follows)
 
     def _default_for(self, index: Any) -> Any:
         value = self._fallback
@@ -265,7 +272,7 @@ class FuzzyParam(Param):
         headers, members, columns, _ = super()._pprint()
         default = "(function)" if sources.is_rule(self._fallback) else _shown(self._fallback)
         headers = [(key, default if key == "Default" else value) for key, value in headers]
-        return headers, members, columns, lambda _, member: [_shown(member._value)]
+        return headers, members, columns, lambda _, one: [_shown(getattr(one, "_value", one))]
 
 
 class _LaidOutAsScalarParam(ScalarParam):
@@ -280,12 +287,28 @@ class ScalarFuzzyParam(_LaidOutAsScalarParam, FuzzyParamData, FuzzyParam, Scalar
         FuzzyParam.__init__(self, *sets, **arguments)
         self._index = UnindexedComponent_index
 
+    def is_constant(self) -> bool:
+        return not self.mutable
+
 
 class IndexedFuzzyParam(FuzzyParam, IndexedParam):
     """A `FuzzyParam` with one member for each index."""
 
+    def __getitem__(self, index: Any) -> Any:
+        member = IndexedParam.__getitem__(self, index)
+        if self._was_immutable and not self.mutable and isinstance(member, ParamData):
+            return member()
+        return member
 
-let_scip_take(ScalarFuzzyParam, like=ScalarParam)
+
+@cache
+def _prepare_pyomo() -> None:
+    """Once there is a `FuzzyParam`, whether declared, adopted or read from a pickle."""
+    internals.wrap_truth(truth_of)
+    internals.wrap_named_value(loaded_value)
+    internals.let_scip_take(FuzzyParamData, ParamData)
+    internals.let_scip_take(ScalarFuzzyParam, ScalarParam)
+    internals.let_scip_take_abs()
 
 
 def adopt(param: Param) -> FuzzyParam:
@@ -297,14 +320,15 @@ def adopt(param: Param) -> FuzzyParam:
         return param
     if type(param) not in (ScalarParam, IndexedParam):
         raise ModelError(f"{param.name} is a {type(param).__name__}, which cannot be made fuzzy")
-    default = param.default()
-    if not param.index_set().isfinite() and param._rule and not param._rule.contains_indices():
-        default = param._rule
+    _prepare_pyomo()
+    default, rule = param.default(), internals.initializer_of(param)
+    if not param.index_set().isfinite() and rule and not rule.contains_indices():
+        default = rule
+    param._was_param, param._was_immutable = True, not param.mutable
+    param._accepts = internals.take_over(param)
     param.__class__ = IndexedFuzzyParam if param.is_indexed() else ScalarFuzzyParam
-    param._was_param = param._mutable = True
     if param.domain.name == "Any":
         param.domain = Reals
-    param._accepts, param._validate = param._validate, None
     param._initial = param._fallback = UNSET
     if default is not UNSET:
         rule = Initializer(default)
@@ -327,5 +351,7 @@ def _shown(value: Any) -> str:
     return "None" if value is UNSET else str(value)
 
 
-def _extracted(member: FuzzyParamData) -> Any:
+def _extracted(member: Any) -> Any:
+    if not isinstance(member, ParamData) or is_plain(member):
+        return value_of(member)
     return member.number if member._is_fuzzy or math.isfinite(member()) else member()

@@ -6,12 +6,12 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from pyomo.core import Param
-from pyomo.core.base.set import UnknownSetDimen
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.param.tables import label_from, parts_of
+from pyomo_fuzzy.model.param.labels import label_from, parts_of
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.headers import names_points
+from pyomo_fuzzy.pyomo_internals import has_declared_dimension
 
 
 def gathered(param: Param, data: Any) -> Any:
@@ -33,7 +33,8 @@ def gathered(param: Param, data: Any) -> Any:
             for key, cell in zip(keys, data.values(), strict=True):
                 records.setdefault(label_from(key[:-1]), dict.fromkeys(headers))[key[-1]] = cell
             return records
-    if min(surplus) > 1 or (_has_guessed_dimension(param) and _ends_in_points(keys, data)):
+    is_guessed = not has_declared_dimension(param.index_set())
+    if min(surplus) > 1 or (is_guessed and _ends_in_points(keys, data)):
         raise ModelError(
             f"{param.name}: its data has labels such as {keys[0]!r}, as when a DataPortal takes "
             'the columns low and mode for labels. Load the table with format="array" and the '
@@ -41,11 +42,6 @@ def gathered(param: Param, data: Any) -> Any:
             "the set's dimen"
         )
     return data
-
-
-def _has_guessed_dimension(param: Param) -> bool:
-    declared = getattr(param.index_set(), "_init_dimen", None)
-    return getattr(declared, "val", None) is UnknownSetDimen
 
 
 def _ends_in_points(keys: list[tuple[Any, ...]], data: Mapping[Any, Any]) -> bool:

@@ -9,10 +9,8 @@ from pyomo.core import Param
 from pyomo.core.base.param import ParamData
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.param.answers import answer
-from pyomo_fuzzy.model.param.comparisons import allow_comparisons, decide
+from pyomo_fuzzy.model.param.answers import answer, refusal
 from pyomo_fuzzy.model.param.values import fuzzy_value
-from pyomo_fuzzy.model.scip_dispatch import let_scip_take
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber, Triangular
 
@@ -80,16 +78,8 @@ class FuzzyParamData(ParamData):
             return self._value
         crisp = None if self._value is UNSET else answer(self)
         if crisp is None and exception:
-            raise ModelError(
-                f"{self.name} is a FuzzyParam and has no crisp value. Call "
-                "pyomo_fuzzy.solve(model), or first apply TransformationFactory('fuzzy.expand'). "
-                f"Its fuzzy value is {self.name}.number; in a rule, use it without value()."
-            )
+            raise refusal(self)
         return crisp
 
     def __bool__(self) -> bool:
-        return not decide(self == 0)
-
-
-allow_comparisons(FuzzyParamData)
-let_scip_take(FuzzyParamData, like=ParamData)
+        return not (self == 0)  # noqa: SIM201

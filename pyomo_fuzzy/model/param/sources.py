@@ -13,8 +13,10 @@ from pyomo.core.expr import NumericValue
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.arguments import is_sequence
 from pyomo_fuzzy.model.param.tables import Entries, table_entries
+from pyomo_fuzzy.model.param.values import is_foreign
 from pyomo_fuzzy.numbers.headers import names_points
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
+from pyomo_fuzzy.pyomo_internals import members_made
 
 
 def is_rule(source: Any) -> bool:
@@ -29,6 +31,25 @@ def resolved(param: Param, source: Any) -> Any:
         if rule.constant() or not param.is_indexed():
             return rule(param.parent_block(), None)
     return source
+
+
+def warn_of_link(param: Param, *given: Any) -> None:
+    """A `FuzzyParam` that is given whole looks as if it were copied, as a crisp `Param` is."""
+    for source in given:
+        if isinstance(source, Param) and hasattr(source, "_was_param") and source is not param:
+            is_fuzzy = any(member._is_fuzzy for member in members_made(source).values())
+            if is_fuzzy and not is_foreign(param, source):
+                name = source.name
+                copy, index = f"{name}.number (extract_values() if indexed)", ""
+                if source.is_indexed():
+                    copy, index = f"{name}.extract_values()", "[i]"
+                rule = f"lambda m{', *i' if index else ''}: m.{source.local_name}{index}"
+                warnings.warn(
+                    f"{param.name} follows {name}, as the same quantity. For an independent copy "
+                    f"give {copy}; to keep the link without this warning, give a rule, such as "
+                    f"{rule}",
+                    stacklevel=2,
+                )
 
 
 def labelled_entries(param: Param, source: Any) -> Entries | None:

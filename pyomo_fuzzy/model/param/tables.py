@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import combinations, islice, permutations, product
+from itertools import combinations, islice, permutations
 from typing import Any
 
 from pyomo.core import Param
 
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.param.labels import is_known, label_from, parts_of, respelt
 from pyomo_fuzzy.numbers.frames import (
-    is_blank,
     is_numbered,
     misplaced_header,
     refuse_shifted,
-    spellings,
     tidied,
 )
 from pyomo_fuzzy.numbers.headers import Layout, names_points, read_headers
@@ -66,14 +65,6 @@ def table_entries(param: Param, table: Any) -> Entries:
     return _row_entries(param, _relabelled(param, _with_labels(param, table)))
 
 
-def respelt(param: Param, label: Any) -> Any:
-    """The index that `label` stands for once padding and quoting are undone, or None."""
-    for parts in product(*([part, *spellings(part)] for part in parts_of(label))):
-        if label_from(parts) in param.index_set():
-            return param._validate_index(label_from(parts))
-    return None
-
-
 def _row_entries(param: Param, frame: Any) -> Entries:
     """One fuzzy value for each row."""
     rows, headers = frame.index.tolist(), tuple(frame.columns.tolist())
@@ -121,7 +112,7 @@ def _is_whole(cell: Any) -> bool:
 def _relabelled(param: Param, frame: Any) -> Any:
     """`frame` under the columns of names that hold the labels, if its index holds none."""
     members = param.index_set()
-    if not members.isfinite() or any(_is_known(param, row) for row in frame.index.tolist()):
+    if not members.isfinite() or any(is_known(param, row) for row in frame.index.tolist()):
         return frame
     is_headed = any(name is not None for name in frame.index.names)
     flat = frame.reset_index(drop=not is_headed, allow_duplicates=True)
@@ -129,7 +120,7 @@ def _relabelled(param: Param, frame: Any) -> Any:
     for chosen in islice(permutations(range(flat.shape[1]), _dimension(param)), _MOST_CHOICES):
         labels = sample.iloc[:, list(chosen)].to_numpy(dtype=object).tolist()
         has_names = any(isinstance(part, str) for part in labels[0])
-        if has_names and all(_is_known(param, label_from(tuple(parts))) for parts in labels):
+        if has_names and all(is_known(param, label_from(tuple(parts))) for parts in labels):
             return flat.set_index([flat.columns[k] for k in chosen])
     example = next(iter(members), None)
     if is_numbered(frame) and any(isinstance(part, str) for part in parts_of(example)):
@@ -168,13 +159,13 @@ def _with_labels(param: Param, frame: Any) -> Any:
     if not (numbered and all(row in param.index_set() for row in rows)):
         tables = [tidied(table) for table in choices]
         for table in tables:
-            if any(_is_known(param, label) for label in table.index.tolist()):
+            if any(is_known(param, label) for label in table.index.tolist()):
                 return table
         return tables[0] if tables and is_named else frame
     # The rows' numbers would do as labels, but so may a column.
     for table in choices if len(rows) > 1 else ():
         labels = table.index.tolist()
-        if len(set(labels)) == len(labels) and all(_is_known(param, x) for x in labels):
+        if len(set(labels)) == len(labels) and all(is_known(param, x) for x in labels):
             if labels == rows and is_named:
                 return table
             column = table.index.names[0]
@@ -188,7 +179,7 @@ def _with_labels(param: Param, frame: Any) -> Any:
 def _has_labels_across(param: Param, frame: Any) -> bool:
     """Whether some row's label and some column's make an index, as sparse sets need not all."""
     rows, columns = frame.index[:_MOST_HEADERS].tolist(), frame.columns.tolist()
-    return any(_is_known(param, (*parts_of(i), *parts_of(j))) for i in rows for j in columns)
+    return any(is_known(param, (*parts_of(i), *parts_of(j))) for i in rows for j in columns)
 
 
 def _is_wide(param: Param, frame: Any) -> bool:
@@ -198,7 +189,7 @@ def _is_wide(param: Param, frame: Any) -> bool:
     row, columns = frame.index.tolist()[0], frame.columns.tolist()
     first_cell = frame.iloc[0, 0]
     is_long = names_points(tuple(columns)) or is_numbered(frame)
-    return not (is_long or _is_known(param, (*parts_of(row), first_cell)))
+    return not (is_long or is_known(param, (*parts_of(row), first_cell)))
 
 
 def _are_headers(param: Param, labels: list[Any]) -> bool:
@@ -209,23 +200,6 @@ def _are_headers(param: Param, labels: list[Any]) -> bool:
     return known is not None and not known & set(labels)
 
 
-def _is_known(param: Param, label: Any) -> bool:
-    try:
-        return not any(map(is_blank, parts_of(label))) and respelt(param, label) is not None
-    except TypeError:
-        return False
-
-
 def _dimension(param: Param) -> int:
     dimension = param.dim()
     return dimension if isinstance(dimension, int) else 1
-
-
-def parts_of(label: Any) -> tuple[Any, ...]:
-    """A label as a tuple."""
-    return label if isinstance(label, tuple) else (label,)
-
-
-def label_from(parts: tuple[Any, ...]) -> Any:
-    """The label that has these parts."""
-    return parts[0] if len(parts) == 1 else parts

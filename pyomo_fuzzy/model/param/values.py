@@ -12,7 +12,7 @@ from typing import Any
 
 from pyomo.common.errors import PyomoException
 from pyomo.common.numeric_types import native_numeric_types
-from pyomo.core import Var, value
+from pyomo.core import Model, Var, value
 from pyomo.core.base.expression import ExpressionData
 from pyomo.core.base.param import ParamData
 from pyomo.core.base.var import VarData
@@ -22,11 +22,18 @@ from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.linear_parts import LinearParts
 from pyomo_fuzzy.numbers.cuts import Interval
 from pyomo_fuzzy.numbers.number import FuzzyNumber, Triangular
+from pyomo_fuzzy.pyomo_internals import apply_operation
 
 
 def is_fuzzy(node: NumericValue) -> bool:
     """Whether `node` is a member of a `FuzzyParam` that has no crisp value."""
     return hasattr(type(node), "_is_fuzzy") and node._is_fuzzy
+
+
+def is_foreign(param: Any, source: Any) -> bool:
+    """Whether `source` lies in another model than `param`. A loose block may yet join either."""
+    own, other = param.model(), source.model()
+    return isinstance(own, Model) and isinstance(other, Model) and own is not other
 
 
 def holds_fuzzy(expr: NumericValue) -> bool:
@@ -61,10 +68,15 @@ def _bottom_up(expr: NumericValue) -> Iterator[Any]:
 
 def most_plausible(expr: NumericValue) -> float:
     """The value of `expr` with each fuzzy parameter at the middle of its core."""
+    return value_at(expr, lambda leaf: sum(leaf.number.cut(1)) / 2)
+
+
+def value_at(expr: NumericValue, of_leaf: Callable[[Any], float]) -> float:
+    """The value of `expr` with each fuzzy parameter at `of_leaf(parameter)`."""
     if type(expr) is ParamData:
         expr = expr()
     elif type(expr) not in native_numeric_types:
-        expr = _opened(expr, lambda leaf: sum(leaf.number.cut(1)) / 2)
+        expr = _opened(expr, of_leaf)
     return float(expr)
 
 
@@ -148,7 +160,7 @@ def _opened(expr: NumericValue, stand_in: Callable[[Any], Any]) -> Any:
         elif any(hasattr(arg, "is_expression_type") for arg in args):
             result = node.create_node_with_local_data(tuple(args))
         else:
-            result = node._apply_operation(args)
+            result = apply_operation(node, args)
         results[id(node)] = result
     return results[id(expr)]
 
