@@ -1,38 +1,35 @@
 """Modules that are slow to import, and so are imported when first used."""
 
-import signal
-import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from time import perf_counter
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-#: The time that `import_whole` has taken in this process, which no time limit counts.
+from pyomo_fuzzy.interrupts import postponed
+
+#: The time that `loading` has taken in this process, which no time limit counts.
 loading_seconds = 0.0
 
 
-def import_whole(name: str) -> ModuleType:
-    """Import a module, and only then heed Ctrl-C: half of SciPy would spoil the whole process."""
+@contextmanager
+def loading() -> Iterator[None]:
+    """For slow imports. Ctrl-C waits for them: half of SciPy would spoil the whole process."""
     global loading_seconds
     # Not `+=`: one import may set off another, whose time must not count twice.
     before, began = loading_seconds, perf_counter()
     try:
-        return _import_uninterrupted(name)
+        with postponed():
+            yield
     finally:
         loading_seconds = max(loading_seconds, before + perf_counter() - began)
 
 
-def _import_uninterrupted(name: str) -> ModuleType:
-    handler, held = signal.getsignal(signal.SIGINT), []
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+def import_whole(name: str) -> ModuleType:
+    """Import another package's module, as `loading` does."""
+    with loading():
         return import_module(name)
-    signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
-    try:
-        return import_module(name)
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        if held:
-            handler(*held[0])
 
 
 class Deferred:

@@ -39,7 +39,13 @@ def test_the_table_lists_every_folder():
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_imports_point_upwards(folder):
     used = {".".join(parts[1:2]) for parts in imported_modules(folder) if parts[0] == "pyomo_fuzzy"}
-    assert used <= {"errors", "deferred", "pyomo_internals", *FOLDERS[: FOLDERS.index(folder) + 1]}
+    assert used <= {
+        "errors",
+        "deferred",
+        "interrupts",
+        "pyomo_internals",
+        *FOLDERS[: FOLDERS.index(folder) + 1],
+    }
 
 
 @pytest.mark.parametrize("folder", ["numbers", "relations"])

@@ -17,13 +17,13 @@ from pyomo_fuzzy.solvers.tolerances import (
     EXACT_ENTRY_SHARE,
     EXACT_TERM_SHARE,
     FEASIBLE,
+    INTEGRAL,
     ROUNDING,
     TIGHT,
-    WHOLE,
 )
 
 
-def tidy(problem: Problem) -> Problem | None:
+def canonical(problem: Problem) -> Problem | None:
     """The problem with whole bounds on integers and no repeated or zero entries.
 
     None if some bounds cross. Raises `SolverError` for data that no solver can take.
@@ -49,14 +49,14 @@ def tidy(problem: Problem) -> Problem | None:
     lower, upper = np.asarray(problem.lower, float), np.asarray(problem.upper, float)
     integer = np.asarray(problem.integer, bool)
     if integer.any():
-        lower = np.where(integer, np.ceil(lower - WHOLE) + 0.0, lower)
-        upper = np.where(integer, np.floor(upper + WHOLE), upper)
+        lower = np.where(integer, np.ceil(lower - INTEGRAL) + 0.0, lower)
+        upper = np.where(integer, np.floor(upper + INTEGRAL), upper)
     row_lower = np.asarray(problem.row_lower, float)
     tops = _uncross(lower, upper)
     row_tops = _uncross(row_lower, np.asarray(problem.row_upper, float))
-    curved = np.array([row[2:] for row in problem.nonlinear_rows], float).reshape(-1, 2)
-    curved_tops = _uncross(*curved.T)
-    if tops is None or row_tops is None or curved_tops is None:
+    nonlinear = np.array([row[2:] for row in problem.nonlinear_rows], float).reshape(-1, 2)
+    nonlinear_tops = _uncross(*nonlinear.T)
+    if tops is None or row_tops is None or nonlinear_tops is None:
         return None
     start = problem.start
     return replace(
@@ -70,7 +70,7 @@ def tidy(problem: Problem) -> Problem | None:
         row_upper=row_tops,
         nonlinear_rows=[
             row._replace(upper=top)
-            for row, top in zip(problem.nonlinear_rows, curved_tops.tolist(), strict=True)
+            for row, top in zip(problem.nonlinear_rows, nonlinear_tops.tolist(), strict=True)
         ],
     )
 
@@ -138,7 +138,7 @@ def row_violations(problem: Problem, x: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(relative), math.inf, relative)
 
 
-def _curved_violation(row: NonlinearRow, value: float, x: list[float]) -> float:
+def _nonlinear_violation(row: NonlinearRow, value: float, x: list[float]) -> float:
     if not math.isfinite(value):
         return math.inf
     excess = max(row.lower - value, value - row.upper)
@@ -164,12 +164,14 @@ def violation(problem: Problem, x: np.ndarray) -> float:
     value = evaluator(point)
     if not math.isfinite(value(problem.objective)):
         return math.inf
-    curved = (_curved_violation(row, value(row.expr), point) for row in problem.nonlinear_rows)
-    return max([worst, *curved])
+    nonlinear = (
+        _nonlinear_violation(row, value(row.expr), point) for row in problem.nonlinear_rows
+    )
+    return max([worst, *nonlinear])
 
 
 def without_fixed(problem: Problem) -> Problem | None:
-    """A tidy problem with fixed columns folded into its constants, or None if that breaks a row.
+    """A canonical problem with fixed columns folded into constants, or None if that breaks a row.
 
     Columns and linear rows keep their places; a row left empty loses its bounds.
     """
@@ -189,14 +191,14 @@ def without_fixed(problem: Problem) -> Problem | None:
     def fold(expr: Expr) -> Expr:
         return substitute(expr) if known else expr
 
-    curved = []
+    nonlinear = []
     for row in problem.nonlinear_rows:
         expr = fold(row.expr)
         if not is_defined(expr):
             return None
         if not expr.is_constant:
-            curved.append(row._replace(expr=expr))
-        elif _curved_violation(row, expr.constant, values.tolist()) > FEASIBLE:
+            nonlinear.append(row._replace(expr=expr))
+        elif _nonlinear_violation(row, expr.constant, values.tolist()) > FEASIBLE:
             return None
     objective = fold(problem.objective)
     if not is_defined(objective):
@@ -207,7 +209,7 @@ def without_fixed(problem: Problem) -> Problem | None:
         row_lower=np.where(empty, -math.inf, problem.row_lower - shift),
         row_upper=np.where(empty, math.inf, problem.row_upper - shift),
         objective=objective,
-        nonlinear_rows=curved,
+        nonlinear_rows=nonlinear,
         denominator_signs={fold(expr): sign for expr, sign in problem.denominator_signs.items()},
     )
 

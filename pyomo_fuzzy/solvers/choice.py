@@ -12,26 +12,20 @@ from __future__ import annotations
 
 import enum
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
-from pyomo_fuzzy.deferred import Deferred
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.solvers.external.backend import backend_of
 from pyomo_fuzzy.solvers.external.interface import PyomoSolver
+from pyomo_fuzzy.solvers.glpk import options as glpk_options
+from pyomo_fuzzy.solvers.glpk.backend import GlpkBackend
+from pyomo_fuzzy.solvers.glpk.repeated import RepeatedLp
+from pyomo_fuzzy.solvers.handover import HandoverBackend
+from pyomo_fuzzy.solvers.highs import options as highs_options
+from pyomo_fuzzy.solvers.highs.backend import HighsBackend
 from pyomo_fuzzy.solvers.ipopt import options as ipopt_options
 from pyomo_fuzzy.solvers.ipopt.backend import IpoptBackend
 from pyomo_fuzzy.solvers.options import in_own_names, is_shared
 from pyomo_fuzzy.solvers.problem import Backend, Problem
-
-if TYPE_CHECKING:
-    from pyomo_fuzzy.solvers.glpk.repeated import RepeatedLp
-
-glpk_backend = Deferred("pyomo_fuzzy.solvers.glpk.backend")
-glpk_options = Deferred("pyomo_fuzzy.solvers.glpk.options")
-highs_backend = Deferred("pyomo_fuzzy.solvers.highs.backend")
-highs_options = Deferred("pyomo_fuzzy.solvers.highs.options")
-glpk_repeated = Deferred("pyomo_fuzzy.solvers.glpk.repeated")
-handover = Deferred("pyomo_fuzzy.solvers.handover")
 
 
 class _Own(enum.Enum):
@@ -64,7 +58,7 @@ class Solvers:
     ) -> None:
         self._tee = tee
         self._linear = _Own.DEFAULT if solver is None else _find(solver)
-        self._whole = self._linear if _takes_integers(self._linear) else _Own.DEFAULT
+        self._integer = self._linear if _takes_integers(self._linear) else _Own.DEFAULT
         if nlp_solver is not None:
             self._nonlinear = _find(nlp_solver)
             if _takes_nonlinear(self._nonlinear) is False:
@@ -83,7 +77,7 @@ class Solvers:
     def backend_for(self, problem: Problem) -> Backend:
         """The backend that takes problems of this kind, and keeps its state between them."""
         if problem.is_linear:
-            solver = self._whole if problem.has_integers else self._linear
+            solver = self._integer if problem.has_integers else self._linear
         else:
             solver = self._minlp_solver() if problem.has_integers else self._nonlinear
         if solver not in self._backends:
@@ -92,14 +86,14 @@ class Solvers:
 
     def fresh_linear(self) -> Backend:
         """A backend of its own for linear side problems, which leaves the main basis alone."""
-        backend = self._make(self._whole)
+        backend = self._make(self._integer)
         self._extras.append(backend)
         return backend
 
     def repeated_lp(self, problem: Problem) -> RepeatedLp | None:
         """A quick way to solve a small LP under many bounds, if GLPK is in use as it comes."""
         is_plain = self._linear in (_Own.DEFAULT, _Own.GLPK) and not self._options[self._linear]
-        repeated = glpk_repeated.RepeatedLp.of(problem) if is_plain and not self._tee else None
+        repeated = RepeatedLp.of(problem) if is_plain and not self._tee else None
         if repeated is not None:
             self._extras.append(repeated)
         return repeated
@@ -134,10 +128,10 @@ class Solvers:
             return IpoptBackend(self._tee, options)
         for_glpk, for_highs = _split(options)
         if solver is _Own.GLPK:
-            return glpk_backend.GlpkBackend(self._tee, for_glpk)
+            return GlpkBackend(self._tee, for_glpk)
         if solver is _Own.HIGHS:
-            return highs_backend.HighsBackend(self._tee, for_highs)
-        return handover.HandoverBackend(self._tee, for_glpk, for_highs)
+            return HighsBackend(self._tee, for_highs)
+        return HandoverBackend(self._tee, for_glpk, for_highs)
 
     def _share_out(self, options: Mapping[str, object]) -> dict[_Solver, _Options]:
         """Each option goes to the solvers known to take it, or else to those we cannot ask."""

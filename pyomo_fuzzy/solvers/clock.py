@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
+from pyomo_fuzzy.solvers.deadline import now
+
 
 class Clock:
     """Runs out at its deadline, or when the work that it allows is done."""
@@ -20,7 +22,7 @@ class Clock:
 
     def allow(self, seconds: float, work: float = math.inf, extra_work: float = 0.0) -> None:
         """Start a new allowance."""
-        self.deadline = perf_counter() + seconds
+        self.deadline = now() + seconds
         self._most_work, self._extra_work = self.work + work, extra_work
 
     def withdraw_extra_work(self) -> None:
@@ -34,7 +36,7 @@ class Clock:
     @property
     def remaining(self) -> float:
         """The seconds that are left, which are none once the work is done."""
-        return max(self.deadline - perf_counter(), 0.0) if self.work_left else 0.0
+        return max(self.deadline - now(), 0.0) if self.work_left else 0.0
 
     @contextmanager
     def solving(self) -> Iterator[None]:

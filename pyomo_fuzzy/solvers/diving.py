@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
-from pyomo_fuzzy.solvers.tolerances import WHOLE
+from pyomo_fuzzy.solvers.tolerances import INTEGRAL
 
 _MOST_ROUNDS = 200
 
 
 def fractional(problem: Problem, x: np.ndarray) -> np.ndarray:
-    return problem.integer & (abs(x - np.round(x)) > WHOLE)
+    return problem.integer & (abs(x - np.round(x)) > INTEGRAL)
 
 
 def dive(problem: Problem, x: np.ndarray, relax: Callable[[Problem], Result]) -> np.ndarray:

@@ -9,13 +9,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from time import perf_counter
 
 import numpy as np
 
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers import work
-from pyomo_fuzzy.solvers.checks import tidy
+from pyomo_fuzzy.solvers.checks import canonical
+from pyomo_fuzzy.solvers.deadline import now
 from pyomo_fuzzy.solvers.glpk.backend import GlpkBackend
 from pyomo_fuzzy.solvers.highs.backend import HighsBackend
 from pyomo_fuzzy.solvers.integers import is_covering
@@ -24,7 +24,7 @@ from pyomo_fuzzy.solvers.scaling import TOO_WIDE
 
 #: The work that GLPK may do on one LP, and on one search.
 LP_BUDGET = 0.5 * work.PER_SECOND
-SEARCH_BUDGET = 0.5 * work.PER_SECOND
+MILP_BUDGET = 0.5 * work.PER_SECOND
 #: HiGHS's cuts and presolve seldom gain anything on these, so GLPK gets this many budgets,
 #: unless its tree grows large.
 _FOR_COVERING, _FOR_FEW_INTEGERS = 12, 6
@@ -65,11 +65,11 @@ class HandoverBackend:
         return self._glpk.solver_seconds + self._highs.solver_seconds
 
     def solve(self, problem: Problem, seconds: float) -> Result:
-        checked = tidy(problem)
+        checked = canonical(problem)
         if checked is None:
             return Result(Status.INFEASIBLE)
-        solve = self._search if checked.has_integers else self._solve_lp
-        return solve(checked, perf_counter() + min(seconds, self._seconds))
+        solve = self._solve_milp if checked.has_integers else self._solve_lp
+        return solve(checked, now() + min(seconds, self._seconds))
 
     def close(self) -> None:
         self._glpk.close()
@@ -86,25 +86,25 @@ class HandoverBackend:
         basis = self._glpk.basis() if self._glpk_is_warm and first.x is not None else None
         self._highs_keeps_lps = True
         self.name = self._highs.name
-        second = self._highs.solve_tidy(problem, deadline - perf_counter(), basis)
+        second = self._highs.solve_canonical(problem, deadline - now(), basis)
         return _better(problem, first, second)
 
-    def _search(self, problem: Problem, deadline: float) -> Result:
+    def _solve_milp(self, problem: Problem, deadline: float) -> Result:
         first = Result(Status.TIME_LIMIT)
         budget = _search_budget(problem)
         # Giving up is worth it only after about the work that HiGHS would need.
         full = max(budget, self._highs_work)
         self._credit = min(self._credit, full)
         stake = self._credit * (1 if self._credit == full else _TRIAL)
-        if stake >= _LEAST_STAKE * SEARCH_BUDGET and _can_afford(problem, budget):
-            plain = min(stake, max(SEARCH_BUDGET, self._highs_work))
+        if stake >= _LEAST_STAKE * MILP_BUDGET and _can_afford(problem, budget):
+            plain = min(stake, max(MILP_BUDGET, self._highs_work))
             first = self._try_glpk(problem, deadline, plain, stake - plain)
             if _is_final(first, deadline):
                 self._credit += self._highs_work or math.inf
                 return first
             self._credit -= stake
         self.name, before = self._highs.name, self._highs.work
-        second = self._highs.solve_tidy(problem, deadline - perf_counter(), point=first.x)
+        second = self._highs.solve_canonical(problem, deadline - now(), point=first.x)
         self._highs_work = self._highs.work - before
         self._credit += _REFUND * self._highs_work
         return _better(problem, first, second)
@@ -115,15 +115,15 @@ class HandoverBackend:
         self.name = self._glpk.name
         try:
             # Under a short time limit, HiGHS still gets its turn.
-            return self._glpk.solve_tidy(problem, (deadline - perf_counter()) / 2, budget, extra)
+            return self._glpk.solve_canonical(problem, (deadline - now()) / 2, budget, extra)
         except SolverError:
             return Result(Status.TIME_LIMIT)
 
 
 def _search_budget(problem: Problem) -> float:
     if is_covering(problem):
-        return SEARCH_BUDGET * _FOR_COVERING
-    return SEARCH_BUDGET * (_FOR_FEW_INTEGERS if np.mean(problem.integer) < _FEW_INTEGERS else 1)
+        return MILP_BUDGET * _FOR_COVERING
+    return MILP_BUDGET * (_FOR_FEW_INTEGERS if np.mean(problem.integer) < _FEW_INTEGERS else 1)
 
 
 def _can_afford(problem: Problem, budget: float) -> bool:
@@ -133,7 +133,7 @@ def _can_afford(problem: Problem, budget: float) -> bool:
 
 def _is_final(result: Result, deadline: float) -> bool:
     is_stopped = result.status is Status.TIME_LIMIT and result.limit != "gap limit"
-    return not is_stopped or perf_counter() >= deadline
+    return not is_stopped or now() >= deadline
 
 
 def _better(problem: Problem, first: Result, second: Result) -> Result:
@@ -142,7 +142,5 @@ def _better(problem: Problem, first: Result, second: Result) -> Result:
         raise SolverError(f"GLPK found a point where HiGHS says that there is none. {TOO_WIDE}")
     if second.status is not Status.TIME_LIMIT:
         return second
-    points = [x for x in (second.x, first.x) if x is not None]
     bounds = [bound for bound in (second.bound, first.bound) if bound is not None]
-    x = min(points, key=problem.objective.evaluate, default=None)
-    return replace(second, x=x, bound=max(bounds, default=None))
+    return replace(second, x=problem.best_of(second.x, first.x), bound=max(bounds, default=None))

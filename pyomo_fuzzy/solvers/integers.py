@@ -32,14 +32,14 @@ from pyomo_fuzzy.solvers.tolerances import (
     CLEAN,
     FEASIBLE,
     GROSS_LOSS,
+    INTEGRAL,
     LOOSE,
     ROUNDING_LOSS,
-    WHOLE,
 )
 
 Solve = Callable[[Problem], Result]
 
-_MOST_SEARCHES = 500
+_MOST_PARTS = 500
 _LEAK = (
     "The solver's answer holds only within its tolerances, and fails once its integers are "
     "rounded. Use smaller big-M values, or rescale the model."
@@ -66,10 +66,8 @@ def polish(problem: Problem, x: np.ndarray, solve_continuous: Solve) -> np.ndarr
     if (rest.lower == rest.upper).all():
         return x
     result = solve_continuous(rest)
-    points = [] if result.x is None else [result.x]
-    if is_clean or (result.status is Status.TIME_LIMIT and violation(problem, x) <= FEASIBLE):
-        points.append(x)
-    return min(points, key=lambda point: problem.objective.evaluate(point.tolist()), default=None)
+    holds = is_clean or (result.status is Status.TIME_LIMIT and violation(problem, x) <= FEASIBLE)
+    return problem.best_of(result.x, x if holds else None)
 
 
 def feasible_start(problem: Problem, solve_continuous: Solve) -> np.ndarray | None:
@@ -83,32 +81,34 @@ def feasible_start(problem: Problem, solve_continuous: Solve) -> np.ndarray | No
         return None
 
 
-def solve_exactly(problem: Problem, search: Solve, solve_continuous: Solve) -> Result:
-    """Solve a tidy problem with `search`, whose points need be right only within tolerances."""
+def solve_exactly(problem: Problem, solve_milp: Solve, solve_continuous: Solve) -> Result:
+    """Solve a canonical problem, where `solve_milp` need be right only within tolerances."""
     if _has_indivisible_row(problem):
         return Result(Status.INFEASIBLE)
     best, best_value, status = None, math.inf, Status.OPTIMAL
+    # Points are compared without the constant, which could swamp their differences.
+    cost, constant = problem.objective.without_constant(), problem.objective.constant
     pending = [(problem, -math.inf)]
-    for _ in range(_MOST_SEARCHES):
-        part, floor = pending.pop()
-        result = search(part)
+    for _ in range(_MOST_PARTS):
+        part, known = pending.pop()
+        result = solve_milp(part)
         if result.status is Status.UNBOUNDED:
             return result
         point = None if result.x is None else polish(part, result.x, solve_continuous)
-        value = math.inf if point is None else problem.objective.evaluate(point.tolist())
+        value = math.inf if point is None else cost.evaluate(point.tolist())
         if point is not None and not math.isfinite(value):
             raise SolverError(TOO_WIDE)
         if value < best_value:
             best, best_value = point, value
         if result.status is Status.TIME_LIMIT:
-            own = floor if result.bound is None else max(floor, result.bound)
+            own = known if result.bound is None else max(known, result.bound - constant)
             bound = min(own, best_value, *(low for _, low in pending))
-            proved = bound if math.isfinite(bound) else None
+            proved = bound + constant if math.isfinite(bound) else None
             return Result(Status.TIME_LIMIT, best, proved, limit=result.limit)
         if result.status is Status.LOCAL:
             status = Status.LOCAL
         if result.x is not None:
-            claimed = problem.objective.evaluate(result.x.tolist())
+            claimed = cost.evaluate(result.x.tolist())
             noise = allowance(part, result.x)
             if not best_value <= claimed + noise:
                 column = _leaking_column(part, result.x)
@@ -139,7 +139,7 @@ def can_grow(problem: Problem, has_point: bool, solve_continuous: Solve) -> bool
     return False
 
 
-def endless_search(solver: str) -> SolverError:
+def unbounded_tree(solver: str) -> SolverError:
     """The error for a search that was given up, without a point, because integers can grow."""
     return SolverError(
         f"{solver} found no whole-number point, and its search might never end because some "
@@ -160,10 +160,12 @@ def allowance(problem: Problem, x: np.ndarray) -> float:
     """The loss in the objective near `x` that a solver's tolerances account for."""
     objective = problem.objective
     cost = abs(dense(objective, len(x))) * (problem.lower < problem.upper)
-    curved = sum(abs(c) + abs(Expr(terms=((c, node),)).evaluate(x)) for c, node in objective.terms)
+    nonlinear = sum(
+        abs(c) + abs(Expr(terms=((c, node),)).evaluate(x)) for c, node in objective.terms
+    )
     with np.errstate(over="ignore"):
         return ROUNDING_LOSS * float(
-            cost @ abs(x) + cost[~problem.integer].max(initial=0.0) + curved
+            cost @ abs(x) + cost[~problem.integer].max(initial=0.0) + nonlinear
         )
 
 
@@ -206,5 +208,5 @@ def _has_indivisible_row(problem: Problem) -> bool:
     starts = matrix.indptr[filled]
     divisor = abs(np.gcd.reduceat(np.where(whole, matrix.data, 1).astype(np.int64), starts))
     low, high = problem.row_lower[filled] / divisor, problem.row_upper[filled] / divisor
-    gap = np.ceil(low - FEASIBLE - WHOLE * abs(low)) > high + FEASIBLE + WHOLE * abs(high)
+    gap = np.ceil(low - FEASIBLE - INTEGRAL * abs(low)) > high + FEASIBLE + INTEGRAL * abs(high)
     return bool(np.any(gap & np.logical_and.reduceat(whole, starts)))

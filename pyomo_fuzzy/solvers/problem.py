@@ -52,6 +52,9 @@ class Problem:
     trial_iterations: int | None = None
     #: The first columns, in the order in which the model declared them.
     declared_order: np.ndarray | None = None
+    #: 1 if the objective is the user's score, -1 if it is its negative, and 0 for any other. Only
+    #: then do options that name an objective's value apply.
+    score_sign: float = 0
 
     @property
     def is_linear(self) -> bool:
@@ -70,6 +73,11 @@ class Problem:
     def expressions(self) -> list[Expr]:
         """The objective, and then each nonlinear row's."""
         return [self.objective, *(row.expr for row in self.nonlinear_rows)]
+
+    def best_of(self, *points: np.ndarray | None) -> np.ndarray | None:
+        """The first of the points with the least objective, or None if all are."""
+        cost = self.objective.without_constant().evaluate
+        return min((x for x in points if x is not None), key=cost, default=None)
 
     def box(self) -> Box:
         """Ranges from the columns' bounds alone."""

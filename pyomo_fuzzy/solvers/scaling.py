@@ -14,8 +14,8 @@ from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers.checks import dense, entry_rows, largest_by
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
 from pyomo_fuzzy.solvers.tolerances import (
-    ENDLESS,
     FAR,
+    INFINITE,
     LARGEST_LIFTED,
     NEGLIGIBLE,
     ORDINARY,
@@ -60,7 +60,7 @@ class Scaled:
         return len(self.row_lower), len(self.cost)
 
     @property
-    def has_floor(self) -> bool:
+    def has_lower_bound(self) -> bool:
         """Whether the columns' own bounds keep the objective from falling without end."""
         return bool(
             np.isfinite(np.where(self.cost > 0, self.lower, self.upper)[self.cost != 0]).all()
@@ -71,19 +71,30 @@ class Scaled:
         """Rows, columns and entries together."""
         return sum(self.shape) + len(self.values)
 
+    @property
+    def spread(self) -> float:
+        """The ratio of the largest entry to the smallest."""
+        sizes = abs(self.values)
+        return float(sizes.max(initial=1.0) / sizes.min(initial=1.0))
+
+    @property
+    def constant(self) -> float:
+        """What `cost @ y` lacks of the scaled objective."""
+        return self.offset * self.cost_scale
+
     def objective_value(self, scaled_value: float) -> float:
         """In the problem's own units."""
         return scaled_value / self.cost_scale + self.offset
 
 
 def scale(problem: Problem, scale_columns: bool = True) -> Scaled:
-    """Scale a tidy linear problem. Integer columns keep their units."""
+    """Scale a canonical linear problem. Integer columns keep their units."""
     with np.errstate(over="ignore", under="ignore"):
         return _scale(problem, scale_columns)
 
 
 def in_ordinary_units(problem: Problem) -> Scaled | None:
-    """A tidy linear problem as it stands, if absolute tolerances suit its own units."""
+    """A canonical linear problem as it stands, if absolute tolerances suit its own units."""
     matrix = problem.matrix
     (height, width), rows, sizes = matrix.shape, entry_rows(matrix), abs(matrix.data)
     cost = dense(problem.objective, width)
@@ -124,7 +135,7 @@ def in_ordinary_units(problem: Problem) -> Scaled | None:
     )
 
 
-def verdict(status: Status, scaled: Scaled) -> Result:
+def no_optimum(status: Status, scaled: Scaled) -> Result:
     """The result that a problem has no optimum, unless what scaling left out could be why."""
     if scaled.lost_entries or (status is Status.UNBOUNDED and scaled.lost_bounds):
         raise SolverError(TOO_WIDE)
@@ -175,12 +186,12 @@ def _scale(problem: Problem, scale_columns: bool) -> Scaled:
         np.ldexp(problem.upper, -column_power),
     ]
     sides = np.concatenate(loose)
-    if sides.min(initial=0.0) <= -ENDLESS:
+    if sides.min(initial=0.0) <= -INFINITE:
         raise SolverError(TOO_WIDE)
     given = np.concatenate([problem.row_lower, problem.row_upper, problem.lower, problem.upper])
-    lost_bounds = bool(np.any((sides >= ENDLESS) & np.isfinite(given)))
+    lost_bounds = bool(np.any((sides >= INFINITE) & np.isfinite(given)))
     if lost_bounds:
-        loose = [np.where(side >= ENDLESS, math.inf, side) for side in loose]
+        loose = [np.where(side >= INFINITE, math.inf, side) for side in loose]
 
     cost = dense(problem.objective, column_count)
     offset = problem.objective.constant + float(cost[~is_open] @ problem.lower[~is_open])

@@ -7,7 +7,7 @@ FEASIBLE = 1e-6
 #: A violation below this is rounding, and a second solve would not improve on it.
 CLEAN = 1e-11
 #: A value this near a whole number is one. Looser, and a big-M lets real amounts through.
-WHOLE = 1e-9
+INTEGRAL = 1e-9
 #: Two numbers that differ by this share are one number, computed in two ways.
 ROUNDING = 1e-12
 #: The share of the objective's terms that rounding a solver's integers may cost.
@@ -39,6 +39,10 @@ SHARE_OF_SMALLEST_COST = 1e-4
 CLEAR_COST = 1e-5
 #: Past this spread of scaled entries, a verdict needs more care and a slight slope can run far.
 ILL_SCALED = 2e3
+#: GLPK's cuts and pseudocosts are safe up to this spread of scaled entries, and up to such bounds.
+MODERATE = 1e4
+#: With pseudocosts, a fraction must be more than a node's LP allows at a bound of `MODERATE`.
+PSEUDOCOST_INTEGRAL = 2e-6
 #: The share of the best value by which a node must promise to improve on it.
 PRUNING = 1e-10
 #: A bound within this share of a point's value proves the point optimal.
@@ -51,7 +55,7 @@ NEGLIGIBLE = 1e-30
 #: A number this far below its neighbours is probably the residue of a cancellation.
 RESIDUE = 1e-14
 #: Solvers take a bound this large for infinite.
-ENDLESS = 1e20
+INFINITE = 1e20
 #: A column with a bound this large can make even a negligible entry count.
 FAR = 1e15
 #: Past this size, a number's own rounding nears `TIGHT`.
@@ -62,12 +66,12 @@ SAFE_SPREAD = 1e6
 # HiGHS's search, whose one tolerance serves for rows, integers and the objective.
 
 #: Its own default, for a problem in ordinary units.
-HIGHS_SEARCH = 1e-6
+HIGHS_MIP = 1e-6
 #: For a scaled problem. Any tighter, and it cannot be met by LPs solved to `LOOSE`.
-HIGHS_TIGHT_SEARCH = 1e-8
+HIGHS_TIGHT_MIP = 1e-8
 #: Units are ordinary if the largest number in each row, and the largest cost, lie in this range,
 ORDINARY = (1 / 16, 1e7)
 #: no entry comes near the 1e-9 at which HiGHS drops it,
 ORDINARY_ENTRY = 1e-7
-#: and the objective is whole or can reach this size, against which `HIGHS_SEARCH` is nothing.
+#: and the objective is whole or can reach this size, against which `HIGHS_MIP` is nothing.
 ORDINARY_OBJECTIVE = 1e3

@@ -37,6 +37,6 @@ def of_pseudocosts(size: int, fractional: int) -> float:
     return 0.25 * size * fractional
 
 
-def of_highs_search(size: int, pivots: int) -> float:
+def of_highs_milp(size: int, pivots: int) -> float:
     """A whole search by HiGHS, whose presolve, cuts and heuristics outweigh its pivots."""
     return 10_000 + 20 * size + pivots * (120 + 0.04 * size)

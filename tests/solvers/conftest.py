@@ -29,7 +29,7 @@ def _build(objective, rows=(), low=-inf, high=inf, lower=0.0, upper=inf, integer
         row_upper=np.full(len(rows), high, float),
         objective=objective,
         nonlinear_rows=[
-            NonlinearRow(("curved", i), *row) for i, row in enumerate(more.pop("curved", ()))
+            NonlinearRow(("nonlinear", i), *row) for i, row in enumerate(more.pop("nonlinear", ()))
         ],
         **more,
     )
@@ -57,7 +57,7 @@ def _reference(problem):
 
 @pytest.fixture
 def build():
-    """`build(objective, rows, low, high, lower, upper, integer, curved=, keys=, start=)`."""
+    """`build(objective, rows, low, high, lower, upper, integer, nonlinear=, keys=, start=)`."""
     return _build
 
 
@@ -137,4 +137,4 @@ def production(build):
 @pytest.fixture
 def without_callback(monkeypatch):
     """As on Windows, where GLPK's library may be out of reach of ctypes."""
-    monkeypatch.setattr("pyomo_fuzzy.solvers.glpk.search._tree_library", lambda: None)
+    monkeypatch.setattr("pyomo_fuzzy.solvers.glpk.library.load", lambda: None)

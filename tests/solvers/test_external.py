@@ -81,7 +81,9 @@ def test_scip_takes_a_sum_of_ratios_with_integers(build, solve):
 
 
 def test_scip_tells_infeasible_from_unbounded(build, solve):
-    assert solve(build(x, curved=[(x * x + 1, -inf, 0)]), "scip_direct").status is Status.INFEASIBLE
+    assert (
+        solve(build(x, nonlinear=[(x * x + 1, -inf, 0)]), "scip_direct").status is Status.INFEASIBLE
+    )
     assert solve(build(y * y - x), "scip_direct").status is Status.UNBOUNDED
 
 

@@ -25,10 +25,10 @@ from pytest import approx
 import pyomo_fuzzy as fz
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.deferred import Deferred
+from pyomo_fuzzy.interrupts import interruptibly
 from pyomo_fuzzy.solvers.checks import violation
 from pyomo_fuzzy.solvers.choice import Solvers
 from pyomo_fuzzy.solvers.external.files import keeping_files
-from pyomo_fuzzy.solvers.external.interrupts import interruptibly
 from pyomo_fuzzy.solvers.external.options import SolverOptions
 from pyomo_fuzzy.solvers.external.traits import traits_of
 from pyomo_fuzzy.solvers.problem import Status
@@ -200,7 +200,7 @@ def test_duals_of_an_lp(solver, build, solve):
 def test_duals_of_a_nonlinear_problem(solver, build):
     """The optimum of -x - y within radius r is -sqrt(2 r^2), whose slope in r^2 = 2 is -1/2."""
     disc = [(x * x + y * y, -inf, 2)]
-    problem = build(-x - y, [[1, 0]], high=5, upper=9, curved=disc, wants_duals=True)
+    problem = build(-x - y, [[1, 0]], high=5, upper=9, nonlinear=disc, wants_duals=True)
     with closing(Solvers(nlp_solver=solver)) as solvers:
         result = solvers.backend_for(problem).solve(problem, inf)
     assert result.x == approx([1, 1], abs=1e-3)
@@ -437,7 +437,7 @@ def test_a_region_with_no_interior_is_not_unbounded(solver):
 
 @pytest.mark.parametrize("solver", [*WARM, "scip_direct"])
 def test_an_unbounded_parabola_has_no_optimum(solver, build):
-    problem = build(-x, lower=-inf, curved=[(y * y - x, -inf, 0)])
+    problem = build(-x, lower=-inf, nonlinear=[(y * y - x, -inf, 0)])
     with closing(Solvers(nlp_solver=solver)) as solvers:
         status = solvers.backend_for(problem).solve(problem, inf).status
     assert status is Status.UNBOUNDED or (solver, status) == ("xpress", Status.LOCAL)

@@ -10,7 +10,7 @@ import pytest
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers import handover
-from pyomo_fuzzy.solvers.glpk import search
+from pyomo_fuzzy.solvers.glpk import branch_and_bound
 from pyomo_fuzzy.solvers.glpk.backend import GlpkBackend
 from pyomo_fuzzy.solvers.highs.backend import HighsBackend
 from pyomo_fuzzy.solvers.problem import Result, Status
@@ -28,12 +28,12 @@ def calls(monkeypatch):
     seen = []
     for kind in (GlpkBackend, HighsBackend):
 
-        def noting(self, problem, seconds, *more, solve=kind.solve_tidy, **named):
+        def noting(self, problem, seconds, *more, solve=kind.solve_canonical, **named):
             result = solve(self, problem, seconds, *more, **named)
             seen.append(Call(self.name, (*more, *named.values()), result))
             return result
 
-        monkeypatch.setattr(kind, "solve_tidy", noting)
+        monkeypatch.setattr(kind, "solve_canonical", noting)
     return seen
 
 
@@ -93,7 +93,7 @@ def test_an_lp_too_large_for_the_budget_skips_glpk(backend, calls, production, m
 def test_a_search_hands_over_its_point_at_the_same_node_each_time(
     calls, knapsack, best_load, solve, monkeypatch
 ):
-    monkeypatch.setattr(handover, "SEARCH_BUDGET", 2000)
+    monkeypatch.setattr(handover, "MILP_BUDGET", 2000)
     for _ in range(2):
         assert knapsack.objective.evaluate(solve(knapsack).x) == pytest.approx(best_load)
     assert solvers(calls) == ["glpk", "highs"] * 2
@@ -102,8 +102,8 @@ def test_a_search_hands_over_its_point_at_the_same_node_each_time(
 
 
 def test_a_run_of_hard_searches_pays_the_budget_once(backend, calls, vertex_cover, monkeypatch):
-    monkeypatch.setattr(search, "_SMALL_TREE", 10)
-    monkeypatch.setattr(handover, "SEARCH_BUDGET", 50_000)
+    monkeypatch.setattr(branch_and_bound, "_SMALL_TREE", 10)
+    monkeypatch.setattr(handover, "MILP_BUDGET", 50_000)
     for _ in range(3):
         assert backend.solve(vertex_cover, inf).x.sum() == 32
     budgets = [sum(call.given) for call in calls if call.solver == "glpk"]
@@ -114,9 +114,9 @@ def test_a_run_of_hard_searches_pays_the_budget_once(backend, calls, vertex_cove
 def test_a_large_tree_ends_the_extra_work(vertex_cover, monkeypatch):
     spent = []
     for nodes in (10, inf):
-        monkeypatch.setattr(search, "_SMALL_TREE", nodes)
+        monkeypatch.setattr(branch_and_bound, "_SMALL_TREE", nodes)
         glpk = GlpkBackend()
-        assert glpk.solve_tidy(vertex_cover, inf, 10_000, 40_000).status is Status.TIME_LIMIT
+        assert glpk.solve_canonical(vertex_cover, inf, 10_000, 40_000).status is Status.TIME_LIMIT
         spent.append(glpk.work)
     assert spent == pytest.approx([10_000, 50_000], rel=0.1)
 
@@ -126,7 +126,7 @@ def test_highs_answers_where_glpk_fails(is_whole, backend, build, monkeypatch):
     def fail(*_):
         raise SolverError("no answer")
 
-    monkeypatch.setattr(GlpkBackend, "solve_tidy", fail)
+    monkeypatch.setattr(GlpkBackend, "solve_canonical", fail)
     x = backend.solve(build([-1], [[2]], high=5, integer=is_whole), inf).x
     assert (x.item(), backend.name) == (2 if is_whole else 2.5, "highs")
 
@@ -135,17 +135,19 @@ def test_the_better_point_and_bound_are_kept(backend, knapsack, monkeypatch):
     one = np.eye(14)[0]
     first = Result(Status.TIME_LIMIT, one, bound=-2000.0)
     second = Result(Status.TIME_LIMIT, 0 * one, bound=-1000.0, limit="node limit")
-    monkeypatch.setattr(GlpkBackend, "solve_tidy", lambda *_: first)
-    monkeypatch.setattr(HighsBackend, "solve_tidy", lambda *_, point: second)
+    monkeypatch.setattr(GlpkBackend, "solve_canonical", lambda *_: first)
+    monkeypatch.setattr(HighsBackend, "solve_canonical", lambda *_, point: second)
     result = backend.solve(knapsack, inf)
     assert (result.x.tolist(), result.bound, result.limit) == (one.tolist(), -1000, "node limit")
 
 
 def test_infeasible_is_not_said_of_a_problem_with_a_point(backend, knapsack, monkeypatch):
     monkeypatch.setattr(
-        GlpkBackend, "solve_tidy", lambda *_: Result(Status.TIME_LIMIT, np.zeros(14))
+        GlpkBackend, "solve_canonical", lambda *_: Result(Status.TIME_LIMIT, np.zeros(14))
     )
-    monkeypatch.setattr(HighsBackend, "solve_tidy", lambda *_, point: Result(Status.INFEASIBLE))
+    monkeypatch.setattr(
+        HighsBackend, "solve_canonical", lambda *_, point: Result(Status.INFEASIBLE)
+    )
     with pytest.raises(SolverError, match="GLPK found a point"):
         backend.solve(knapsack, inf)
 
@@ -157,7 +159,7 @@ class TestWithoutTheCallback:
         assert (knapsack.objective.evaluate(x), backend.name) == (pytest.approx(best_load), "glpk")
 
     def test_the_budget_holds(self, backend, calls, vertex_cover, monkeypatch):
-        monkeypatch.setattr(handover, "SEARCH_BUDGET", 2000)
+        monkeypatch.setattr(handover, "MILP_BUDGET", 2000)
         result = backend.solve(vertex_cover, inf)
         assert (result.status, result.x.sum()) == (Status.OPTIMAL, 32)
         assert solvers(calls) == ["glpk", "highs"]
@@ -169,7 +171,7 @@ class TestWithoutTheCallback:
         assert market_split.matrix @ result.x == pytest.approx(market_split.row_lower)
 
     def test_endless_branching_is_refused(self, build, solve, monkeypatch):
-        monkeypatch.setattr(search, "_UNWATCHED_SECONDS", 0.05)
+        monkeypatch.setattr(branch_and_bound, "_UNWATCHED_SECONDS", 0.05)
         problem = build([0, 0, 0], [[1, -2, 0], [1, 0, -2]], [0, 1], [0, 1], integer=True)
         with pytest.raises(SolverError, match="Give them bounds"):
             solve(problem, "glpk")
@@ -181,8 +183,8 @@ def test_glpk_wins_back_a_run_of_searches_that_it_nearly_finished(
     alone = GlpkBackend()
     alone.solve(knapsack, inf)
     calls.clear()
-    monkeypatch.setattr(handover, "SEARCH_BUDGET", alone.work / 2)
-    monkeypatch.setattr(handover.work, "of_highs_search", lambda *_: 4 * alone.work)
+    monkeypatch.setattr(handover, "MILP_BUDGET", alone.work / 2)
+    monkeypatch.setattr(handover.work, "of_highs_milp", lambda *_: 4 * alone.work)
     # It saves a quarter of HiGHS's work each time, less its small trials, so six rounds pay.
     for _ in range(10):
         backend.solve(knapsack, inf)

@@ -11,7 +11,7 @@ import pytest
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.errors import ModelError, SolverError
-from pyomo_fuzzy.solvers.highs import search
+from pyomo_fuzzy.solvers.highs import branch_and_cut
 from pyomo_fuzzy.solvers.highs.backend import HighsBackend
 from pyomo_fuzzy.solvers.highs.workspace import Ending, Workspace
 from pyomo_fuzzy.solvers.problem import Status
@@ -74,7 +74,7 @@ def test_earlier_runs_do_not_count_against_a_time_limit(production, monkeypatch)
         return set_option(highs, name, value)
 
     monkeypatch.setattr(highspy.Highs, "setOptionValue", noting)
-    monkeypatch.setattr("pyomo_fuzzy.solvers.clock.perf_counter", lambda: 0.0)
+    monkeypatch.setattr("pyomo_fuzzy.solvers.clock.now", lambda: 0.0)
     backend = HighsBackend()
     for high in (100, 90):
         backend.solve(replace(production, row_upper=np.full(100, high, float)), 60)
@@ -118,7 +118,7 @@ def test_the_least_violation_confirms_a_lone_verdict(least, build, solve, monkey
 
 
 def test_endless_branching_is_refused(build, solve, monkeypatch):
-    monkeypatch.setattr(search, "_MOST_NODES", 50)
+    monkeypatch.setattr(branch_and_cut, "_MOST_NODES", 50)
     # The first unknown would have to be both even and odd.
     problem = build([0, 0, 0], [[1, -2, 0], [1, 0, -2]], [0, 1], [0, 1], -inf, integer=True)
     with pytest.raises(SolverError, match="Give them bounds"):

@@ -26,7 +26,7 @@ def test_derivatives_match_finite_differences(op, build):
     inner = x * y + 0.1 * z + (op == "acosh")
     objective = -apply(op, inner) + x**y + (x + z) ** 3 / (y + 1) + y**1.5
     rows = [(apply(op, inner) * z + apply("pow", Expr.of(2), x), 0, 1), (x * x + y * z, 1, 1)]
-    problem = build(objective, [[1, 2, 3]], high=9, curved=rows, columns=3)
+    problem = build(objective, [[1, 2, 3]], high=9, nonlinear=rows, columns=3)
     nlp = callbacks_for(problem, np.array([0.4, 0.6, 0.8]))
     at = nlp.scaled_point()
     count, multipliers = len(at), np.arange(1.0, nlp.row_count + 1)
@@ -51,7 +51,9 @@ def test_derivatives_match_finite_differences(op, build):
 @pytest.mark.parametrize("factor", [1e-9, 1, 1e9])
 def test_a_constrained_optimum_at_any_scale(factor, build, solve, capfd):
     circle = ((x * x + y * y) / factor, -inf, 2 / factor)
-    result = solve(build(factor * ((x - 2) ** 2 + (y - 2) ** 2 + 1e6), lower=-inf, curved=[circle]))
+    result = solve(
+        build(factor * ((x - 2) ** 2 + (y - 2) ** 2 + 1e6), lower=-inf, nonlinear=[circle])
+    )
     assert result.status is Status.LOCAL
     assert result.x == pytest.approx([1, 1], abs=1e-8)
     assert capfd.readouterr() == ("", "")
@@ -137,16 +139,16 @@ def test_awkward_problems(objective, more, expected, build, solve):
 
 
 def test_a_region_that_is_one_point(build, solve):
-    result = solve(build(x, [[1, 1]], low=2, curved=[(x * x + y * y, -inf, 2)]))
+    result = solve(build(x, [[1, 1]], low=2, nonlinear=[(x * x + y * y, -inf, 2)]))
     assert result.x == pytest.approx([1, 1], abs=1e-3)
 
 
 def test_infeasible(build, solve):
     for problem in (
-        build(x, [[1, 1]], low=3, curved=[(x * x + y * y, -inf, 2)]),
-        build(-x, curved=[(y * y, -inf, -1)]),
+        build(x, [[1, 1]], low=3, nonlinear=[(x * x + y * y, -inf, 2)]),
+        build(-x, nonlinear=[(y * y, -inf, -1)]),
         build(apply("log", x), lower=-2, upper=-1),
-        build(x, lower=1, upper=1, curved=[(x * y, 2, inf)]),
+        build(x, lower=1, upper=1, nonlinear=[(x * y, 2, inf)]),
     ):
         assert solve(problem).status is Status.INFEASIBLE
 
@@ -157,7 +159,7 @@ def test_unbounded(build, solve):
         build(y * y - x),
         build(-apply("log", x)),
         build(-apply("sqrt", x)),
-        build(-y, curved=[(apply("log", x) - y, 0, inf)]),
+        build(-y, nonlinear=[(apply("log", x) - y, 0, inf)]),
     ):
         assert solve(problem).status is Status.UNBOUNDED
 
@@ -189,7 +191,7 @@ def test_duals_match_a_second_solve(build, solve):
             cost,
             [[0, 0, 0, 1], [1e3, -1e3, 0, 0]],
             [0, 1e3 * floor],
-            curved=rows,
+            nonlinear=rows,
             columns=4,
             wants_duals=True,
             **bounds,

@@ -29,10 +29,12 @@ def minimise(
     start: np.ndarray | None = None,
     share: float = 1.0,
     restarts: bool = True,
+    score_sign: float = 0,
 ) -> Outcome:
     """`share` is the part of the remaining time that a search over integers may take.
 
-    With `restarts`, a nonconvex problem is tried from several points.
+    With `restarts`, a nonconvex problem is tried from several points. `score_sign` is as in
+    `Problem`.
     """
     if cost.terms:
         builder = RegionBuilder(region, "objective")
@@ -46,12 +48,16 @@ def minimise(
             return replace(outcome, bound=bound, active_set=None)
         cost = linearised
     # A linear solver scales for itself, and whole costs let it round its bounds.
-    scale = 1.0 if cost.is_affine and not region.nonlinear else largest_coefficient(cost)
+    is_linear = cost.is_affine and not region.nonlinear
+    scale = 1.0 if is_linear else largest_coefficient(cost)
     is_users_start = start is None
     if start is None:
         start = region.program.model.start
     unknown = np.isnan(start)
-    problem = region.problem(cost.without_constant() * (1 / scale), np.where(unknown, 0.0, start))
+    # A relative gap and a target need the constant. Anywhere else it would only cost digits.
+    kept = cost if region.has_integers or (is_linear and score_sign) else cost.without_constant()
+    problem = region.problem(kept * (1 / scale), np.where(unknown, 0.0, start))
+    problem = replace(problem, score_sign=score_sign * is_linear)
     if unknown.all():
         problem = replace(problem, start=None)
     elif is_users_start and start[~unknown].any():
@@ -66,14 +72,19 @@ def minimise(
         raise NeedsMinlpSolver(f"{', '.join(list(dict.fromkeys(curved))[:5])}: {error}") from None
     if outcome.bound is None:
         return outcome
-    return replace(outcome, bound=outcome.bound * scale + cost.constant)
+    return replace(outcome, bound=outcome.bound * scale + (cost.constant - kept.constant))
 
 
 def maximise(
-    region: Region, name: str, benefit: Expr, start: np.ndarray | None = None, share: float = 1.0
+    region: Region,
+    name: str,
+    benefit: Expr,
+    start: np.ndarray | None = None,
+    share: float = 1.0,
+    score_sign: float = 0,
 ) -> Outcome:
     """As `minimise`; a bound is then an upper one."""
-    outcome = minimise(region, name, -benefit, start, share)
+    outcome = minimise(region, name, -benefit, start, share, score_sign=-score_sign)
     return outcome if outcome.bound is None else replace(outcome, bound=-outcome.bound)
 
 

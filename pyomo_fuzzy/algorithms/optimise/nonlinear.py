@@ -45,7 +45,7 @@ def solve_nonlinear(region: Region, problem: Problem, share: float) -> Outcome:
         ours = all(j in region.columns and region.columns[j].picks_piece for j in free)
         if not ours or len(free) > _MOST_PIECE_BINARIES:
             raise
-    outcomes = []
+    outcomes, problem = [], replace(problem, objective=problem.objective.without_constant())
     for choice in itertools.product((0.0, 1.0), repeat=len(free)):
         lower, upper = problem.lower.copy(), problem.upper.copy()
         lower[free] = upper[free] = choice

@@ -69,7 +69,8 @@ def optimise_stages(
 ) -> tuple[Lexicographic, Outcome]:
     """Maximise the method's scores in order, or only the first few of them."""
     benefits = formulated.benefits[:stages]
-    outcome = maximise(formulated.region, name, benefits[0], start, share / len(benefits))
+    sign = formulated.direction if len(formulated.benefits) == 1 else 0
+    outcome = maximise(formulated.region, name, benefits[0], start, share / len(benefits), sign)
     sequence = Lexicographic(formulated.region, outcome.x)
     sequence.status, solver = outcome.status, outcome.solver
     sequence.keep_optimal(outcome)

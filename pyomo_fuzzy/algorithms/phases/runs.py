@@ -28,12 +28,16 @@ _FIRST_PHASE_SHARE = 0.8
 def lone_objective(setting: Setting) -> Answer:
     """The optimum of the only objective, or any feasible point if there is none."""
     crisp = setting.crisp
-    name, benefit = "the model", Expr()
+    name, benefit, sign, constant = "the model", Expr(), 0, 0.0
     for goal in setting.traded:
         name, benefit = goal.name, goal.sides[0].benefit
+        sign = goal.sides[0].segment.direction
+        constant = sign * goal.sides[0].offset
     with setting.explaining(name):
         region = setting.stated_region()
-        outcome = maximise(region, name, benefit)
+        outcome = maximise(region, name, benefit + constant, score_sign=sign)
+        if outcome.bound is not None:
+            outcome = replace(outcome, bound=outcome.bound - constant)
         reason = "".join(no_optimum(goal.sides[0], outcome) for goal in setting.traded)
         x = point_of(outcome, name, f"{reason}; add the constraint or bound that is missing")
     answer = Answer(x, outcome.status, 0.0, outcome.solver, list(crisp.goals), region)

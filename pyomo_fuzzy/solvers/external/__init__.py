@@ -2,5 +2,5 @@
 
 In come a `Problem` and a solver's name or object; out goes a checked `Result`. interface.py finds
 the solver. Those in libraries/ are held by persistent.py, and the rest are called by calls.py.
-process.py and interrupts.py keep threads and Ctrl-C working. Open backend.py first.
+process.py keeps them safe for threads. Open backend.py first.
 """

@@ -10,22 +10,25 @@ from dataclasses import replace
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.deferred import Deferred
 from pyomo_fuzzy.errors import FuzzyError, SolverError
-from pyomo_fuzzy.solvers.checks import directions, snap, tidy, violation, without_fixed
+from pyomo_fuzzy.solvers.checks import canonical, directions, snap, violation, without_fixed
 from pyomo_fuzzy.solvers.clock import Clocked
 from pyomo_fuzzy.solvers.external.duals import with_duals
 from pyomo_fuzzy.solvers.external.interface import PyomoSolver
-from pyomo_fuzzy.solvers.external.model import Outcome, ScaledProblem, usable_start
+from pyomo_fuzzy.solvers.external.model import Report, ScaledProblem, usable_start
 from pyomo_fuzzy.solvers.external.options import SolverOptions
 from pyomo_fuzzy.solvers.external.process import turn
-from pyomo_fuzzy.solvers.external.tolerances import FAR_BETTER, LEAST_SECONDS, NEAR_WHOLE, NO_BOUND
+from pyomo_fuzzy.solvers.external.tolerances import (
+    FAR_BETTER,
+    LEAST_SECONDS,
+    NEARLY_INTEGRAL,
+    NO_BOUND,
+)
+from pyomo_fuzzy.solvers.highs.backend import HighsBackend
 from pyomo_fuzzy.solvers.integers import solve_exactly
 from pyomo_fuzzy.solvers.problem import Backend, NonlinearRow, Problem, Result, Status
 from pyomo_fuzzy.solvers.scaling import TOO_WIDE
 from pyomo_fuzzy.solvers.tolerances import FEASIBLE
-
-highs_backend = Deferred("pyomo_fuzzy.solvers.highs.backend")
 
 _NONLINEAR_ADVICE = (
     " If it does not take this kind of nonlinear model, use another nlp_solver: 'ipopt' takes any "
@@ -39,7 +42,7 @@ def backend_of(solver: PyomoSolver, tee: bool, options: Mapping[str, object]) ->
     own = {name: v for name, v in solver.options.items() if str(name).lower() not in overridden}
     if not solver.is_highs:
         return ExternalBackend(solver, tee, {**own, **options})
-    backend = highs_backend.HighsBackend(tee, {**own, **options})
+    backend = HighsBackend(tee, {**own, **options})
     backend.name = solver.name
     return backend
 
@@ -61,26 +64,25 @@ class ExternalBackend(Clocked):
 
     def solve(self, problem: Problem, seconds: float) -> Result:
         """Solve within `seconds`, or within the user's limit on each solve if that is less."""
-        checked = tidy(problem)
+        checked = canonical(problem)
         reduced = None if checked is None else without_fixed(checked)
         if checked is None or reduced is None:
             return Result(Status.INFEASIBLE)
         self._clock.allow(min(seconds, self._options.seconds, self._solver.seconds))
         if reduced.has_integers:
-            return self._search(replace(reduced, wants_duals=False))
+            return self._solve_milp(replace(reduced, wants_duals=False))
         result = self._solve_continuous(reduced)
         if problem.wants_duals and result.status in (Status.OPTIMAL, Status.LOCAL):
             with self._clock.grace():
                 return with_duals(checked, result, self._clock.remaining)
         return result
 
-    def _search(self, problem: Problem) -> Result:
+    def _solve_milp(self, problem: Problem) -> Result:
         result = solve_exactly(problem, self._call, self._solve_late)
         if result.status is not Status.TIME_LIMIT or (start := usable_start(problem)) is None:
             return result
         # Most solvers are not given the start, and may stop before they match it.
-        points = [start] if result.x is None else [result.x, start]
-        return replace(result, x=min(points, key=problem.objective.evaluate))
+        return replace(result, x=problem.best_of(result.x, start))
 
     def _solve_late(self, problem: Problem) -> Result:
         with self._clock.grace():
@@ -106,25 +108,25 @@ class ExternalBackend(Clocked):
         """The solver's own answer, right only within its tolerances."""
         if not self._clock.remaining:
             return Result(Status.TIME_LIMIT)
-        scaled = ScaledProblem(problem, scale_columns)
+        scaled = ScaledProblem(problem, scale_columns, self._options.allows_gap)
         if not scaled.columns:
             return Result(Status.OPTIMAL, scaled.point({}))
-        outcome = self._run(scaled)
-        if outcome.condition == "interrupted":
+        report = self._run(scaled)
+        if report.condition == "interrupted":
             # The solver took the Ctrl-C for itself.
             raise KeyboardInterrupt
-        if outcome.condition in ("optimal", "locallyOptimal", "stopped"):
-            return self._read(scaled, outcome)
+        if report.condition in ("optimal", "locallyOptimal", "stopped"):
+            return self._read(scaled, report)
         # Some solvers call a problem infeasible when their time runs out in presolving.
         if not self._clock.remaining:
             return Result(Status.TIME_LIMIT)
         if scaled.scaled.lost_entries:
             raise SolverError(TOO_WIDE)
-        if outcome.condition == "infeasible":
+        if report.condition == "infeasible":
             return Result(Status.INFEASIBLE)
-        return self._explain(problem, outcome.condition)
+        return self._explain(problem, report.condition)
 
-    def _run(self, scaled: ScaledProblem) -> Outcome:
+    def _run(self, scaled: ScaledProblem) -> Report:
         def options() -> tuple[dict[str, object], float]:
             seconds = max(self._clock.remaining, LEAST_SECONDS)
             return self._options.for_solve(seconds, scaled.objective_scale), seconds
@@ -134,7 +136,7 @@ class ExternalBackend(Clocked):
             with turn(self._clock.remaining) if waits else nullcontext(), self._clock.solving():
                 return self._runner.run(scaled, options)
         except TimeoutError:
-            return Outcome("stopped", limit="time limit")
+            return Report("stopped", limit="time limit")
         except FuzzyError:
             raise
         except Exception as error:
@@ -146,23 +148,26 @@ class ExternalBackend(Clocked):
             advice = "" if scaled.problem.is_linear else _NONLINEAR_ADVICE
             raise SolverError(f"The solver {self.name!r} failed: {cause}.{advice}") from error
 
-    def _read(self, scaled: ScaledProblem, outcome: Outcome) -> Result:
+    def _read(self, scaled: ScaledProblem, report: Report) -> Result:
         problem, bound = scaled.problem, None
         is_global = problem.is_linear or self.is_global
         searched = problem.has_integers or not problem.is_linear
-        if searched and is_global and outcome.bound is not None and abs(outcome.bound) < NO_BOUND:
-            bound = scaled.objective_value(outcome.bound)
-        x = None if outcome.values is None else scaled.point(outcome.values)
-        if x is not None and abs(x - np.round(x))[problem.integer].max(initial=0.0) > NEAR_WHOLE:
+        if searched and is_global and report.bound is not None and abs(report.bound) < NO_BOUND:
+            bound = scaled.objective_value(report.bound)
+        x = None if report.values is None else scaled.point(report.values)
+        if (
+            x is not None
+            and abs(x - np.round(x))[problem.integer].max(initial=0.0) > NEARLY_INTEGRAL
+        ):
             x = None
         has_gap = (
             x is not None
             and bound is not None
             and bound < problem.objective.evaluate(x) - scaled.noise(x)
         )
-        if outcome.condition == "stopped":
-            limit = outcome.limit or self._options.likely_limit("solver limit")
-            if outcome.limit is None and not self._clock.remaining:
+        if report.condition == "stopped":
+            limit = report.limit or self._options.likely_limit("solver limit")
+            if report.limit is None and not self._clock.remaining:
                 limit = "time limit"
             # Some interfaces give the point's own value where they have no bound.
             is_proved = has_gap or (x is None and problem.has_integers)
@@ -172,11 +177,11 @@ class ExternalBackend(Clocked):
                 f"The solver {self.name!r} claims an optimum but gave no point with whole "
                 "integers. Use a solver that takes this kind of model."
             )
-        if not is_global or (outcome.condition == "locallyOptimal" and not problem.is_linear):
+        if not is_global or (report.condition == "locallyOptimal" and not problem.is_linear):
             return Result(Status.LOCAL, x)
         if has_gap or (searched and bound is None and self._options.allows_gap):
             return Result(Status.TIME_LIMIT, x, bound, limit="gap limit")
-        duals = None if outcome.duals is None else scaled.row_duals(outcome.duals)
+        duals = None if report.duals is None else scaled.row_duals(report.duals)
         return Result(Status.OPTIMAL, x, duals=duals)
 
     def _explain(self, problem: Problem, condition: str) -> Result:

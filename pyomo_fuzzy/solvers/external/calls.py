@@ -15,9 +15,9 @@ from pyomo.contrib.solver.common.results import SolutionStatus, legacy_terminati
 from pyomo.core.base.block import BlockData
 from pyomo.opt import OptSolver
 
+from pyomo_fuzzy.interrupts import keeping_ctrl_c
 from pyomo_fuzzy.solvers.external.files import KEEP_FILES
-from pyomo_fuzzy.solvers.external.interrupts import keeping_ctrl_c
-from pyomo_fuzzy.solvers.external.model import LateOptions, Outcome, PlainModel, ScaledProblem
+from pyomo_fuzzy.solvers.external.model import LateOptions, PlainModel, Report, ScaledProblem
 from pyomo_fuzzy.solvers.external.process import clearing_files, silence
 from pyomo_fuzzy.solvers.external.traits import Traits
 
@@ -37,7 +37,7 @@ class ColdRunner:
     def close(self) -> None:
         """The solver object, which may be the user's, stays usable."""
 
-    def run(self, problem: ScaledProblem, options: LateOptions) -> Outcome:
+    def run(self, problem: ScaledProblem, options: LateOptions) -> Report:
         """Solve from scratch."""
         solver, plain = self._solver, PlainModel(problem)
         plain.fill_out()
@@ -53,15 +53,15 @@ class ColdRunner:
             with quiet, keeping_ctrl_c(), clearing_files(KEEP_FILES.get()):
                 condition, has_point, bound = call(plain.model, *options())
         except subprocess.TimeoutExpired:
-            return Outcome("stopped", limit="time limit")
+            return Report("stopped", limit="time limit")
         values = plain.values() if has_point else None
         if condition == "maxTimeLimit":
-            return Outcome("stopped", values, bound, "time limit")
+            return Report("stopped", values, bound, "time limit")
         if condition in _STOPPED or (has_point and condition in _STOPPED_IF_POINT):
             counted = condition == "maxIterations" and not problem.problem.has_integers
-            return Outcome("stopped", values, bound, "iteration limit" if counted else None)
+            return Report("stopped", values, bound, "iteration limit" if counted else None)
         names = {"globallyOptimal": "optimal", "userInterrupt": "interrupted"}
-        return Outcome(names.get(condition, condition), values, bound)
+        return Report(names.get(condition, condition), values, bound)
 
     def _call_current(self, model: BlockData, options: dict, seconds: float) -> _Ending:
         results = self._solver.solve(

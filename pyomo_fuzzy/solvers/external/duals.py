@@ -8,13 +8,12 @@ import numpy as np
 
 from pyomo_fuzzy.algebra.derivatives import gradient
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.deferred import Deferred, sparse
+from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers.checks import dense
 from pyomo_fuzzy.solvers.external.tolerances import TANGENT_REACH
+from pyomo_fuzzy.solvers.highs.backend import HighsBackend
 from pyomo_fuzzy.solvers.problem import Problem, Result
-
-highs_backend = Deferred("pyomo_fuzzy.solvers.highs.backend")
 
 
 def with_duals(problem: Problem, result: Result, seconds: float) -> Result:
@@ -61,7 +60,7 @@ def _lp_duals(lp: Problem, x: np.ndarray, seconds: float) -> np.ndarray | None:
     """Only points near `x` are allowed: tangents hold no further, and most rows then drop out."""
     reach = TANGENT_REACH * (1 + abs(x))
     near = replace(lp, lower=np.maximum(lp.lower, x - reach), upper=np.minimum(lp.upper, x + reach))
-    backend = highs_backend.HighsBackend()
+    backend = HighsBackend()
     try:
         return backend.solve(near, seconds).duals
     except SolverError:

@@ -14,22 +14,21 @@ import warnings
 from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import partial
-from types import ModuleType
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import Bunch
 from pyomo.opt.solver import SystemCallSolver
 
-from pyomo_fuzzy.deferred import Deferred, import_whole
+from pyomo_fuzzy.deferred import loading
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.solvers.external.calls import ColdRunner, own_class, own_options
+from pyomo_fuzzy.solvers.external.libraries.base import Library
 from pyomo_fuzzy.solvers.external.options import own_name
 from pyomo_fuzzy.solvers.external.persistent import PersistentRunner
 from pyomo_fuzzy.solvers.external.process import silence, turn
 from pyomo_fuzzy.solvers.external.traits import traits_of
-
-highs_options = Deferred("pyomo_fuzzy.solvers.highs.options")
+from pyomo_fuzzy.solvers.highs import options as highs_options
 
 #: The names, and the names of Pyomo's classes, of the solvers that run in this process.
 _IN_PROCESS = re.compile(
@@ -53,7 +52,7 @@ class PyomoSolver:
         self.name: str = name if isinstance(name, str) else kind
         self._solver: Any = None if by_name else solver
         self._is_stock = by_name or _is_stock(solver)
-        self._library: ModuleType | None = None
+        self._library: type[Library] | None = None
         #: Whether it is HiGHS, which has a backend of its own.
         self.is_highs = False
         if self._is_stock and _IN_PROCESS.fullmatch(kind):
@@ -68,25 +67,24 @@ class PyomoSolver:
     @property
     def is_global(self) -> bool:
         """Whether its optimum of a nonconvex problem is global."""
-        return (self.traits if self._library is None else self._library.LIBRARY).is_global
+        return (self.traits if self._library is None else self._library).is_global
 
     def knows(self, option: str) -> bool | None:
         """Whether the solver has this option; None if there is no way to ask."""
         if self.traits.family == "highs":
             return bool(highs_options.knows(option))
-        ask = getattr(self._library, "knows", None)
-        return None if ask is None else bool(ask(own_name(self.traits, option)))
+        return None if self._library is None else self._library.knows(own_name(self.traits, option))
 
     def takes_turns(self, linear: bool) -> bool:
         """Whether only one thread at a time may run it on such a problem."""
         if self._library is not None:
-            return not linear and self._library.LIBRARY.nonlinear_in_turn
+            return not linear and self._library.nonlinear_in_turn
         return not self._is_program
 
     def runner(self, tee: bool, options: Mapping[str, object]) -> PersistentRunner | ColdRunner:
         """What runs it for one backend."""
         if self._library is not None:
-            library = partial(self._library.LIBRARY, tee)
+            library = partial(self._library, tee)
             if getattr(self._solver, "_manage_env", False):
                 library = partial(library, environment=options)
             return PersistentRunner(library)
@@ -101,17 +99,16 @@ class PyomoSolver:
     def _is_program(self) -> bool:
         return self._is_stock and isinstance(self._solver, SystemCallSolver)
 
-    def _import_library(self, kind: str) -> ModuleType | None:
+    def _import_library(self, kind: str) -> type[Library] | None:
         try:
-            library = import_whole(f"{__package__}.libraries.{self.traits.family}")
+            library = _library_of(self.traits.family)
         except ImportError:
             return None
         if kind in (("cplex", "scip") if self._solver is None else ("cplexshell", "scipampl")):
             # These mean a program, which may be the full edition where the package is not.
             with silence():
                 program = self._solver or pyo.SolverFactory(kind)
-            is_installed = _is_available(program)
-            if is_installed and (self.traits.family == "scip" or library.is_free_edition()):
+            if _is_available(program) and library.yields_to_program():
                 return None
         return library
 
@@ -165,6 +162,26 @@ class PyomoSolver:
         """The limit on each solve in the `config` of the user's object."""
         limit = getattr(getattr(self._solver, "config", None), "time_limit", None)
         return math.inf if limit is None else limit
+
+
+@loading()
+def _library_of(family: str) -> type[Library]:
+    """Raises `ImportError` if the solver's package is not installed."""
+    if family == "gurobi":
+        from pyomo_fuzzy.solvers.external.libraries.gurobi import Gurobi
+
+        return Gurobi
+    if family == "cplex":
+        from pyomo_fuzzy.solvers.external.libraries.cplex import Cplex
+
+        return Cplex
+    if family == "xpress":
+        from pyomo_fuzzy.solvers.external.libraries.xpress import Xpress
+
+        return Xpress
+    from pyomo_fuzzy.solvers.external.libraries.scip import Scip
+
+    return Scip
 
 
 def _is_available(solver: Any) -> bool:

@@ -38,7 +38,7 @@ from pyomo_fuzzy.solvers.tolerances import CLEAN
 LateOptions = Callable[[], tuple[dict[str, object], float]]
 
 
-class Outcome(NamedTuple):
+class Report(NamedTuple):
     """What a solver says of a `ScaledProblem`, in its units."""
 
     #: "optimal", "locallyOptimal", "infeasible", "unbounded", "infeasibleOrUnbounded", "stopped"
@@ -59,13 +59,13 @@ class ScaledProblem:
     A linear row becomes one *side*, or two if it is a range, for which some solvers add a column.
     """
 
-    def __init__(self, problem: Problem, scale_columns: bool) -> None:
+    def __init__(self, problem: Problem, scale_columns: bool, with_constant: bool) -> None:
         self.problem = problem
         linear = problem.is_linear
         scaled = self.scaled = scale(
             problem if linear else replace(problem, objective=Expr()), scale_columns and linear
         )
-        self.curved_rows = []
+        self.nonlinear_rows = []
         self.inner_point = None
         if linear:
             self.objective_scale, self._offset = scaled.cost_scale, scaled.offset
@@ -77,9 +77,12 @@ class ScaledProblem:
             self.objective = problem.objective.without_constant() * self.objective_scale
             for _, expr, lower, upper in problem.nonlinear_rows:
                 factor = _boost(expr, start)
-                self.curved_rows += [
+                self.nonlinear_rows += [
                     (expr * factor, s, b * factor) for s, b in _sides(lower, upper)
                 ]
+        #: What the solver adds to the objective. Only a relative gap needs it.
+        self._constant = self._offset * self.objective_scale if with_constant else 0.0
+        self.objective += self._constant
 
         matrix = sparse.csr_array(
             (scaled.values, (scaled.rows, scaled.columns)), shape=problem.matrix.shape
@@ -99,7 +102,7 @@ class ScaledProblem:
         self.rhs = np.where(
             self.senses == "L", scaled.row_upper[self._rows], scaled.row_lower[self._rows]
         )
-        used = self.objective.columns().union(*(row[0].columns() for row in self.curved_rows))
+        used = self.objective.columns().union(*(row[0].columns() for row in self.nonlinear_rows))
         self.columns: list[int] = sorted(used.union(np.unique(self.matrix.indices).tolist()))
 
     def point(self, values: dict[int, float]) -> np.ndarray:
@@ -117,7 +120,7 @@ class ScaledProblem:
 
     def objective_value(self, scaled_value: float) -> float:
         """A value of the solver's objective in the problem's units."""
-        return scaled_value / self.objective_scale + self._offset
+        return (scaled_value - self._constant) / self.objective_scale + self._offset
 
     def noise(self, x: np.ndarray) -> float:
         """The difference in the objective near `x` that a solver's tolerances account for."""
@@ -136,7 +139,7 @@ class PlainModel:
         self.variables: dict[int, VarData] = {}
         self.first_block = self.add(problem, problem.columns, range(len(problem.keys)))
         export = Exporter(self.variables)
-        for expr, sense, bound in problem.curved_rows:
+        for expr, sense, bound in problem.nonlinear_rows:
             self.first_block.rows.add(_relation(export(expr), sense, bound))
         self.model.objective = pyo.Objective(expr=export(problem.objective))
 
@@ -172,7 +175,7 @@ class PlainModel:
         if not len(self.first_block.rows):
             self.first_block.rows.add(model.anchor <= 1)
         if pyo.is_constant(model.objective.expr):
-            model.objective.expr = model.anchor
+            model.objective.expr += model.anchor
 
     def values(self) -> dict[int, float]:
         """The values that a solver loaded."""

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Mapping
 
+from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.solvers.external.traits import Traits
 from pyomo_fuzzy.solvers.options import amount
 
@@ -17,6 +18,11 @@ _SECONDS = re.compile(
 )
 #: The spellings that every solver takes, by the setting that they stand for.
 _COMMON = {"rel_gap": re.compile(r"^(mip_?)?(rel_?)?gap$", re.IGNORECASE), "time_limit": _SECONDS}
+_OBJECTIVE_VALUE = re.compile(
+    r"^(cutoff|best(obj|bd)stop|mipabscutoff|limits/(primal|dual|objectivestop))$"
+    r"|(upper|lower)(cutoff|obj)",
+    re.IGNORECASE,
+)
 _LIMITS = {
     "node limit": re.compile(r"node.?lim|(max|limits).?(total|stall)?n(ode|$)", re.IGNORECASE),
     "solution limit": re.compile(r"sol(ution)?.?lim|(max|limits).*so(l|$)", re.IGNORECASE),
@@ -27,6 +33,11 @@ class SolverOptions:
     """The user's options, which always override ours. Of two spellings, the later counts."""
 
     def __init__(self, traits: Traits, given: Mapping[str, object]) -> None:
+        for name in filter(_OBJECTIVE_VALUE.search, map(str, given)):
+            raise ModelError(
+                f"The solver option {name!r} names a value of the objective, but the solver is "
+                "given several objectives, scaled and minimised. State the value as a constraint."
+            )
         self._traits = traits
         self._given = {own_name(traits, name): value for name, value in given.items()}
         gaps = {_gap_kind(name) for name in given} - {None}

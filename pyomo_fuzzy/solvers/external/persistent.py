@@ -12,8 +12,8 @@ from pyomo_fuzzy.algebra.export import to_pyomo
 from pyomo_fuzzy.solvers.external.libraries.base import Library, WarmLibrary
 from pyomo_fuzzy.solvers.external.model import (
     LateOptions,
-    Outcome,
     PlainModel,
+    Report,
     ScaledProblem,
     usable_start,
 )
@@ -33,7 +33,7 @@ class PersistentRunner:
         if library is not None:
             library.close()
 
-    def run(self, problem: ScaledProblem, options: LateOptions) -> Outcome:
+    def run(self, problem: ScaledProblem, options: LateOptions) -> Report:
         """Solve, warm if that is possible."""
         if self._library is None:
             self._library = self._open_library()
@@ -51,20 +51,20 @@ class PersistentRunner:
 
     def _solve(
         self, library: Library, held: _Held, problem: ScaledProblem, options: LateOptions
-    ) -> Outcome:
+    ) -> Report:
         variables = held.plain.variables
         searches = problem.problem.has_integers and problem.problem.is_linear
         start = usable_start(problem.problem) if searches else None
         if isinstance(library, WarmLibrary) and start is not None:
             library.set_start((start / problem.scaled.column_scale)[list(variables)].tolist())
-        outcome = library.run(variables, options, problem.problem.is_linear)
+        report = library.run(variables, options, problem.problem.is_linear)
         wants_duals = problem.problem.wants_duals and problem.problem.is_linear
-        if wants_duals and outcome.condition == "optimal" and isinstance(library, WarmLibrary):
+        if wants_duals and report.condition == "optimal" and isinstance(library, WarmLibrary):
             duals = np.zeros(len(held.sides))
             duals[held.sides] = library.duals()
-            outcome = outcome._replace(duals=duals)
+            report = report._replace(duals=duals)
         self._held = held
-        return outcome
+        return report
 
 
 class _Held:
@@ -119,7 +119,10 @@ class _Held:
             self._rows += block.rows.values()
 
         self._change_numbers(new, before, now, library)
-        if new.objective.linear != old.objective.linear:
+        if (new.objective.linear, new.objective.constant) != (
+            old.objective.linear,
+            old.objective.constant,
+        ):
             plain.model.objective.expr = to_pyomo(new.objective, plain.variables)
             interface.set_objective(plain.model.objective)
         self._problem, self.sides = new, np.concatenate([now, added])

@@ -6,15 +6,13 @@ import logging
 import math
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from typing import TypeVar
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from pyomo.common.tee import redirect_fd
 from pyomo.common.tempfiles import TempfileManager
 
-_Value = TypeVar("_Value")
-_Context = Callable[[], AbstractContextManager[_Value]]
+from pyomo_fuzzy.interrupts import shared
 
 _TURN = threading.RLock()
 
@@ -31,32 +29,6 @@ def turn(seconds: float = math.inf) -> Iterator[None]:
         yield
     finally:
         _TURN.release()
-
-
-def shared(context: _Context[_Value]) -> _Context[_Value]:
-    """A context that the first thread to arrive enters, and the last to go leaves."""
-    lock = threading.RLock()
-    users: set[object] = set()
-    entered: list[tuple[AbstractContextManager[_Value], _Value]] = []
-
-    # A generator, since it also ends if Ctrl-C comes between a block and its `__exit__`.
-    @contextmanager
-    def use() -> Iterator[_Value]:
-        user = object()
-        try:
-            with lock:
-                users.add(user)
-                if not entered:
-                    manager = context()
-                    entered.append((manager, manager.__enter__()))
-            yield entered[0][1]
-        finally:
-            with lock:
-                users.discard(user)
-                if entered and not users:
-                    entered.pop()[0].__exit__(None, None, None)
-
-    return use
 
 
 @shared

@@ -1,7 +1,7 @@
 """The tolerances for other people's solvers, each with its reason."""
 
 #: Solvers take a value within 1e-5 of a whole number for whole, so one further off is a fraction.
-NEAR_WHOLE = 1e-4
+NEARLY_INTEGRAL = 1e-4
 #: A bound within this share of a point's value proves it optimal: the solvers' own accuracy.
 SOLVER_NOISE = 1e-6
 #: Near a value of zero, the same in the solver's units. CBC tells no finer difference.

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import swiglpk as glp
@@ -13,19 +14,20 @@ import swiglpk as glp
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers.bases import Basis
-from pyomo_fuzzy.solvers.checks import tidy
+from pyomo_fuzzy.solvers.checks import canonical
 from pyomo_fuzzy.solvers.clock import Clocked
 from pyomo_fuzzy.solvers.diving import dive, fractional
 from pyomo_fuzzy.solvers.duality import optimum
+from pyomo_fuzzy.solvers.glpk.branch_and_bound import BranchAndBound, Root
 from pyomo_fuzzy.solvers.glpk.options import read_options
-from pyomo_fuzzy.solvers.glpk.search import Root, Search
 from pyomo_fuzzy.solvers.glpk.simplex import Simplex
+from pyomo_fuzzy.solvers.glpk.workspace import this_thread
 from pyomo_fuzzy.solvers.integers import (
     can_grow,
-    endless_search,
     feasible_start,
     is_covering,
     solve_exactly,
+    unbounded_tree,
 )
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
 from pyomo_fuzzy.solvers.scaling import TOO_WIDE, scale
@@ -49,13 +51,15 @@ class GlpkBackend(Clocked):
         self._simplexes: dict[str, Simplex] = {}
 
     def solve(self, problem: Problem, seconds: float) -> Result:
-        checked = tidy(problem)
-        return Result(Status.INFEASIBLE) if checked is None else self.solve_tidy(checked, seconds)
+        checked = canonical(problem)
+        return (
+            Result(Status.INFEASIBLE) if checked is None else self.solve_canonical(checked, seconds)
+        )
 
-    def solve_tidy(
+    def solve_canonical(
         self, problem: Problem, seconds: float, budget: float = math.inf, extra: float = 0.0
     ) -> Result:
-        """Solve a problem that `tidy` gave, within `seconds` and a `budget` of work.
+        """Solve a canonical problem within `seconds` and a `budget` of work.
 
         A search may do `extra` work for as long as its tree stays small.
         """
@@ -67,7 +71,7 @@ class GlpkBackend(Clocked):
         was_printing = glp.glp_term_out(glp.GLP_ON if self._options.tee else glp.GLP_OFF)
         try:
             if problem.has_integers:
-                return solve_exactly(problem, self._search, self._solve_aside)
+                return solve_exactly(problem, self._solve_milp, self._solve_aside)
             return self._solve_lp(problem)
         except BaseException:
             # An interruption can leave GLPK's copy of the problem out of step with ours.
@@ -86,7 +90,7 @@ class GlpkBackend(Clocked):
 
     def _simplex(self, purpose: str) -> Simplex:
         simplex = self._simplexes.get(purpose)
-        if simplex is None or simplex.workspace.thread != threading.get_ident():
+        if simplex is None or simplex.workspace.thread is not this_thread():
             simplex = self._simplexes[purpose] = Simplex(self._options, self._clock)
         return simplex
 
@@ -113,7 +117,7 @@ class GlpkBackend(Clocked):
 
         return feasible_start(replace(problem, start=dive(problem, root, relax)), self._solve_aside)
 
-    def _search(self, problem: Problem) -> Result:
+    def _solve_milp(self, problem: Problem) -> Result:
         simplex = self._simplex("main")
         relaxed, scaled = simplex.solve(problem)
         if relaxed.status is Status.INFEASIBLE or not problem.has_integers:
@@ -129,41 +133,39 @@ class GlpkBackend(Clocked):
             return Result(Status.TIME_LIMIT, start)
         open_count = int(np.count_nonzero(fractional(problem, relaxed.x)))
         if open_count >= _WORTH_A_DIVE:
-            points = [x for x in (start, self._dive(problem, relaxed.x)) if x is not None]
-            start = min(points, key=problem.objective.evaluate, default=None)
+            start = problem.best_of(start, self._dive(problem, relaxed.x))
         if not self._clock.remaining:
             return Result(Status.TIME_LIMIT, start, problem.objective.evaluate(relaxed.x))
 
-        search = Search(
-            simplex.workspace.handle,
-            scaled,
-            self._options,
-            self._clock,
-            start,
-            Root(open_count, is_covering(problem)),
-            lambda has_point: can_grow(problem, has_point, self._solve_aside),
+        root = Root(open_count, is_covering(problem))
+        may_never_end = partial(self._may_never_end, problem)
+        tree = BranchAndBound(
+            simplex.workspace.handle, scaled, self._options, self._clock, start, root, may_never_end
         )
-        code = search.run()
+        code = tree.run()
         if code and code not in _STOPS:
-            raise SolverError(f"GLPK's search failed with code {code}. {TOO_WIDE}")
-        x = start
-        if search.has_point:
-            x = simplex.workspace.read(glp.glp_mip_col_val, len(scaled.cost)) * scaled.column_scale
-            if start is not None:
-                x = min(x, start, key=problem.objective.evaluate)
+            raise SolverError(f"GLPK's branch and bound failed with code {code}. {TOO_WIDE}")
+        x = problem.best_of(tree.x, start)
         if code == 0:
             if x is None and scaled.lost_entries:
                 raise SolverError(TOO_WIDE)
             return Result(Status.INFEASIBLE if x is None else Status.OPTIMAL, x)
-        if x is None and search.gave_up:
-            raise endless_search("GLPK")
-        bound = scaled.objective_value(search.bound)
+        if x is None and tree.gave_up:
+            raise unbounded_tree("GLPK")
+        bound = tree.bound
         if x is not None and problem.objective.evaluate(x) <= bound:
             return Result(Status.OPTIMAL, x)
-        limit = "node limit" if search.gave_up else _STOPS[code]
+        limit = "node limit" if tree.gave_up else _STOPS[code]
         return Result(Status.TIME_LIMIT, x, bound, limit=limit)
+
+    def _may_never_end(self, problem: Problem, has_point: bool) -> bool:
+        """The callback asks this from the tree's thread, which cannot use our workspaces."""
+        with closing(GlpkBackend()) as backend:
+            return can_grow(problem, has_point, partial(backend.solve, seconds=math.inf))
 
     def _unbounded_if_feasible(self, problem: Problem) -> Result:
         """With rational data, an unbounded relaxation leaves only these two outcomes."""
-        found = solve_exactly(replace(problem, objective=Expr()), self._search, self._solve_aside)
+        found = solve_exactly(
+            replace(problem, objective=Expr()), self._solve_milp, self._solve_aside
+        )
         return found if found.x is None else Result(Status.UNBOUNDED)

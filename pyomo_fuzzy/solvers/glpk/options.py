@@ -11,7 +11,7 @@ import swiglpk as glp
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.solvers.options import amount
 
-_CUTS = {"gomory": "gmi_cuts", "mir": "mir_cuts", "cover": "cov_cuts", "clique": "clq_cuts"}
+CUTS = {"gomory": "gmi_cuts", "mir": "mir_cuts", "cover": "cov_cuts", "clique": "clq_cuts"}
 
 #: The fields of `glp_smcp` that each switch sets.
 _SIMPLEX = {
@@ -24,9 +24,9 @@ _SIMPLEX = {
 }
 
 #: The fields of `glp_iocp` that each switch sets.
-_SEARCH = {
-    "cuts": dict.fromkeys(_CUTS.values(), glp.GLP_ON),
-    **{name: {attribute: glp.GLP_ON} for name, attribute in _CUTS.items()},
+_TREE = {
+    "cuts": dict.fromkeys(CUTS.values(), glp.GLP_ON),
+    **{name: {attribute: glp.GLP_ON} for name, attribute in CUTS.items()},
     "fpump": {"fp_heur": glp.GLP_ON},
     "first": {"br_tech": glp.GLP_BR_FFV},
     "last": {"br_tech": glp.GLP_BR_LFV},
@@ -39,7 +39,7 @@ _SEARCH = {
     "bestb": {"bt_tech": glp.GLP_BT_BLB},
 }
 
-NAMES = ("mipgap", "tmlim", *_SEARCH, *_SIMPLEX)
+NAMES = ("mipgap", "tmlim", *_TREE, *_SIMPLEX)
 
 
 @dataclass
@@ -51,7 +51,7 @@ class Options:
     #: Seconds for each call.
     tmlim: float = math.inf
     simplex: dict[str, int] = field(default_factory=dict)
-    search: dict[str, int] = field(default_factory=dict)
+    tree: dict[str, int] = field(default_factory=dict)
 
     @property
     def message_level(self) -> int:
@@ -70,7 +70,7 @@ def read_options(given: Mapping[str, object], tee: bool) -> Options:
             options.tmlim = amount(name, value)
         elif _is_on(name, value):
             options.simplex.update(_SIMPLEX.get(name, {}))
-            options.search.update(_SEARCH.get(name, {}))
+            options.tree.update(_TREE.get(name, {}))
     return options
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import swiglpk as glp
 
 from pyomo_fuzzy.errors import SolverError
-from pyomo_fuzzy.solvers.checks import tidy
+from pyomo_fuzzy.solvers.checks import canonical
 from pyomo_fuzzy.solvers.glpk.workspace import Workspace
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
 from pyomo_fuzzy.solvers.scaling import Scaled, scale
@@ -53,7 +53,7 @@ class RepeatedLp:
     @staticmethod
     def of(problem: Problem) -> RepeatedLp | None:
         """None for a problem that is too large, or too badly scaled, to do without a backend."""
-        checked = tidy(problem)
+        checked = canonical(problem)
         if checked is None or not 0 < checked.matrix.nnz <= _MOST_ENTRIES:
             return None
         try:

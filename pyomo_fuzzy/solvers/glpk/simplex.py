@@ -16,7 +16,7 @@ from pyomo_fuzzy.solvers.clock import Clock
 from pyomo_fuzzy.solvers.glpk.options import Options
 from pyomo_fuzzy.solvers.glpk.workspace import Workspace
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
-from pyomo_fuzzy.solvers.scaling import TOO_WIDE, Scaled, scale, verdict
+from pyomo_fuzzy.solvers.scaling import TOO_WIDE, Scaled, no_optimum, scale
 from pyomo_fuzzy.solvers.tolerances import (
     CLEAN,
     FAR,
@@ -29,7 +29,7 @@ from pyomo_fuzzy.solvers.tolerances import (
     TIGHT,
 )
 
-_VERDICTS = {
+_STATUSES = {
     glp.GLP_OPT: Status.OPTIMAL,
     glp.GLP_NOFEAS: Status.INFEASIBLE,
     glp.GLP_UNBND: Status.UNBOUNDED,
@@ -57,7 +57,7 @@ class Simplex:
         self._memory = BasisMemory()
 
     def solve(self, problem: Problem) -> tuple[Result, Scaled]:
-        """The result for a tidy problem, and the form in which the workspace now holds it."""
+        """The result for a canonical problem, and the form in which the workspace now holds it."""
         previous = self._scaled
         scaled = self._scaled = scale(problem)
         basis = self._memory.recall(problem.row_keys, scaled, self.workspace.basis)
@@ -76,15 +76,15 @@ class Simplex:
         if status is Status.INFEASIBLE:
             # The tight tolerance, or the dual method's rounding, may be all that is at fault.
             status = self._run(scaled, glp.GLP_PRIMAL, LOOSE)
-            is_doubtful = _is_ill_scaled(scaled) and _suits_rationals(scaled)
+            is_doubtful = scaled.spread > ILL_SCALED and _suits_rationals(scaled)
             if status is Status.INFEASIBLE and not is_doubtful:
-                return verdict(status, scaled), scaled
+                return no_optimum(status, scaled), scaled
         result = self._answer(problem, scaled, status)
         return (result, scaled) if result else self._solve_with_care(problem, status)
 
     def _solve_with_care(self, problem: Problem, first: Status | None) -> tuple[Result, Scaled]:
         """Cold starts, until one gives a point that holds or two agree that there is no optimum."""
-        verdicts = [first]
+        statuses = [first]
         for scale_columns, method in (
             (True, glp.GLP_PRIMAL),
             (False, glp.GLP_PRIMAL),
@@ -96,14 +96,14 @@ class Simplex:
             status = self._run(scaled, method, LOOSE)
             if result := self._answer(problem, scaled, status):
                 return result, scaled
-            if (status is None or _is_ill_scaled(scaled)) and _suits_rationals(scaled):
+            if (status is None or scaled.spread > ILL_SCALED) and _suits_rationals(scaled):
                 status = self._run_exactly()
-                verdicts.append(status)
+                statuses.append(status)
                 if result := self._answer(problem, scaled, status):
                     return result, scaled
-            if status in (Status.INFEASIBLE, Status.UNBOUNDED) and status in verdicts:
-                return verdict(status, scaled), scaled
-            verdicts.append(status)
+            if status in (Status.INFEASIBLE, Status.UNBOUNDED) and status in statuses:
+                return no_optimum(status, scaled), scaled
+            statuses.append(status)
         raise SolverError(f"GLPK found no answer that holds up. {TOO_WIDE}")
 
     def _answer(self, problem: Problem, scaled: Scaled, status: Status | None) -> Result | None:
@@ -135,7 +135,7 @@ class Simplex:
         status = self._iterate(scaled, parameters, is_warm)
         if status is Status.OPTIMAL:
             status = self._follow_slight_slopes(scaled, parameters)
-        return None if status is Status.UNBOUNDED and scaled.has_floor else status
+        return None if status is Status.UNBOUNDED and scaled.has_lower_bound else status
 
     def _iterate(self, scaled: Scaled, parameters: glp.glp_smcp, is_warm: bool) -> Status | None:
         handle = self.workspace.handle
@@ -147,7 +147,7 @@ class Simplex:
             affordable = min(self._clock.work_left, _WORK_AT_A_TIME) / work.of_pivot(scaled.size)
             code = self._pivot(scaled, parameters, max(min(affordable, most), _FEWEST_ITERATIONS))
             if code == 0:
-                status = _VERDICTS.get(glp.glp_get_status(handle))
+                status = _STATUSES.get(glp.glp_get_status(handle))
                 if status is not None or parameters.meth == glp.GLP_PRIMAL:
                     return status
                 # The dual method can stop without telling infeasible from unbounded.
@@ -179,7 +179,7 @@ class Simplex:
         handle, usual = self.workspace.handle, parameters.tol_dj
         smallest = abs(scaled.cost[scaled.cost != 0]).min(initial=1.0)
         for_costs = SHARE_OF_SMALLEST_COST * max(smallest, parameters.tol_bnd)
-        slight = min(for_costs, SLIGHT if _is_ill_scaled(scaled) else usual)
+        slight = min(for_costs, SLIGHT if scaled.spread > ILL_SCALED else usual)
         if slight >= usual:
             return Status.OPTIMAL
         parameters.meth, parameters.tol_dj = glp.GLP_PRIMAL, slight
@@ -189,8 +189,8 @@ class Simplex:
             if not _gains(value, before):
                 break
             before, code = value, self._pivot(scaled, parameters, _TRIAL_ITERATIONS)
-        status = _VERDICTS.get(glp.glp_get_status(handle)) if code == 0 else None
-        may_be_real = not scaled.has_floor and (for_costs < usual or _suits_rationals(scaled))
+        status = _STATUSES.get(glp.glp_get_status(handle)) if code == 0 else None
+        may_be_real = not scaled.has_lower_bound and (for_costs < usual or _suits_rationals(scaled))
         if status is Status.OPTIMAL or (status is Status.UNBOUNDED and may_be_real):
             return status
         parameters.tol_dj = usual
@@ -219,7 +219,7 @@ class Simplex:
             if code in (glp.GLP_EBADB, glp.GLP_ESING):
                 glp.glp_std_basis(handle)
                 code = glp.glp_exact(handle, parameters)
-        return _VERDICTS.get(glp.glp_get_status(handle)) if code == 0 else None
+        return _STATUSES.get(glp.glp_get_status(handle)) if code == 0 else None
 
 
 def milliseconds(seconds: float) -> int:
@@ -252,11 +252,6 @@ def _origin_is_optimal(scaled: Scaled) -> bool:
     """Then a warm start would only walk all the way back to the slack basis."""
     feasible = scaled.row_lower.max(initial=0.0) <= 0 <= scaled.row_upper.min(initial=0.0)
     return feasible and not scaled.lower.any() and scaled.cost.min(initial=0.0) >= 0
-
-
-def _is_ill_scaled(scaled: Scaled) -> bool:
-    sizes = abs(scaled.values)
-    return bool(sizes.max(initial=1.0) > ILL_SCALED * sizes.min(initial=1.0))
 
 
 def _suits_rationals(scaled: Scaled) -> bool:

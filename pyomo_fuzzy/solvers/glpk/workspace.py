@@ -28,6 +28,8 @@ _KINDS = np.array([glp.GLP_FR, glp.GLP_LO, glp.GLP_UP, glp.GLP_DB, glp.GLP_FX])
 #: GLPK's code for each place in a `Basis`. It corrects a code that does not suit the bounds.
 _CODES = {AT_LOWER: glp.GLP_NL, BASIC: glp.GLP_BS, AT_UPPER: glp.GLP_NU}
 
+_threads = threading.local()
+
 
 def _array(values: np.ndarray, whole: bool) -> Any:
     """A copy that GLPK can read, counted from one."""
@@ -37,9 +39,19 @@ def _array(values: np.ndarray, whole: bool) -> Any:
     return target
 
 
-def _delete(handle: Any, thread: int) -> None:
-    # GLPK keeps its memory by thread, and aborts if another thread frees it.
-    if threading.get_ident() == thread:
+def read(getter: Callable[[Any, int], float], handle: Any, count: int) -> np.ndarray:
+    """One number for each of a problem's first `count` columns or rows."""
+    return np.fromiter(map(getter, repeat(handle), range(1, count + 1)), float, count)
+
+
+def this_thread() -> object:
+    """A token that, unlike a thread's identifier, no later thread is given."""
+    return vars(_threads).setdefault("token", object())
+
+
+def _delete(handle: Any, thread: object) -> None:
+    # Some builds of GLPK keep their memory by thread, and abort if another thread frees it.
+    if this_thread() is thread:
         glp.glp_delete_prob(handle)
 
 
@@ -60,7 +72,7 @@ class Workspace:
 
     def __init__(self) -> None:
         self.handle = glp.glp_create_prob()
-        self.thread = threading.get_ident()
+        self.thread = this_thread()
         self.close = weakref.finalize(self, _delete, self.handle, self.thread)
         self._given_keys: list[Hashable] = []
         self._slots: dict[Hashable, int] = {}
@@ -88,7 +100,7 @@ class Workspace:
 
     def read(self, getter: Callable[[Any, int], float], count: int) -> np.ndarray:
         """One number for each of the first `count` columns or slots."""
-        return np.fromiter(map(getter, repeat(self.handle), range(1, count + 1)), float, count)
+        return read(getter, self.handle, count)
 
     def swap_in(self, rows: np.ndarray, columns: np.ndarray) -> None:
         """Make each column basic in place of its only row, which keeps a basis regular."""

@@ -12,18 +12,18 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers.bases import Basis, BasisMemory
-from pyomo_fuzzy.solvers.checks import snap, tidy, violation
+from pyomo_fuzzy.solvers.checks import canonical, snap, violation
 from pyomo_fuzzy.solvers.clock import Clocked
 from pyomo_fuzzy.solvers.duality import optimum
-from pyomo_fuzzy.solvers.highs.options import Value, read_options
-from pyomo_fuzzy.solvers.highs.search import Search
+from pyomo_fuzzy.solvers.highs.branch_and_cut import BranchAndCut
+from pyomo_fuzzy.solvers.highs.options import Value, for_score, read_options
 from pyomo_fuzzy.solvers.highs.workspace import LIMITS, Ending, Workspace
 from pyomo_fuzzy.solvers.integers import solve_exactly
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
-from pyomo_fuzzy.solvers.scaling import TOO_WIDE, Scaled, scale, verdict
+from pyomo_fuzzy.solvers.scaling import TOO_WIDE, Scaled, no_optimum, scale
 from pyomo_fuzzy.solvers.tolerances import FEASIBLE, FLAT, LOOSE, TIGHT
 
-_VERDICTS = {Ending.kInfeasible: Status.INFEASIBLE, Ending.kUnbounded: Status.UNBOUNDED}
+_STATUSES = {Ending.kInfeasible: Status.INFEASIBLE, Ending.kUnbounded: Status.UNBOUNDED}
 _PRIMAL, _ITERATIONS = 4, "simplex_iteration_limit"
 #: With this many columns to a row, presolve takes longer than the few pivots that it could save.
 _WIDE = 200
@@ -47,33 +47,36 @@ class HighsBackend(Clocked):
     def __init__(self, tee: bool = False, options: Mapping[str, object] | None = None) -> None:
         super().__init__()
         self._tee = tee
-        self._options = read_options(options or {})
-        self._seconds = float(self._options.pop("time_limit", math.inf))
+        self._options = self._given = read_options(options or {})
+        self._seconds = float(self._given.pop("time_limit", math.inf))
         # Side problems get their own workspace, and leave the main basis alone.
         self._workspaces: dict[str, Workspace] = {}
         self._costs: dict[str, Mapping[int, float]] = {}
         self._memory = BasisMemory()
 
     def solve(self, problem: Problem, seconds: float) -> Result:
-        checked = tidy(problem)
-        return Result(Status.INFEASIBLE) if checked is None else self.solve_tidy(checked, seconds)
+        checked = canonical(problem)
+        return (
+            Result(Status.INFEASIBLE) if checked is None else self.solve_canonical(checked, seconds)
+        )
 
-    def solve_tidy(
+    def solve_canonical(
         self,
         problem: Problem,
         seconds: float,
         basis: Basis | None = None,
         point: np.ndarray | None = None,
     ) -> Result:
-        """Solve a problem that `tidy` gave, from another solver's `basis` or feasible `point`."""
+        """Solve a canonical problem, from another solver's `basis` or feasible `point`."""
         if not problem.is_linear:
             raise SolverError("HiGHS takes only linear problems.")
         if seconds <= 0:
             return Result(Status.TIME_LIMIT)
         self._clock.allow(min(seconds, self._seconds))
+        self._options = for_score(self._given, problem.score_sign)
         try:
             if problem.has_integers:
-                return self._search(problem, point)
+                return self._solve_milp(problem, point)
             return self._solve_lp(problem, "main", basis)
         except BaseException:
             # After an interruption, HiGHS may still be running.
@@ -90,16 +93,16 @@ class HighsBackend(Clocked):
             self._workspaces[purpose] = Workspace(self._tee)
         return self._workspaces[purpose]
 
-    def _search(self, problem: Problem, point: np.ndarray | None) -> Result:
+    def _solve_milp(self, problem: Problem, point: np.ndarray | None) -> Result:
         """In the declared order of the columns, as HiGHS would read the model from a file."""
         order = np.arange(len(problem.lower))
         if problem.declared_order is not None:
             order[: len(problem.declared_order)] = problem.declared_order
         reserve = None if point is None else point[order]
-        search = Search(
-            self._workspace("search"), self._options, self._clock, self._solve_aside, reserve
+        tree = BranchAndCut(
+            self._workspace("milp"), self._options, self._clock, self._solve_aside, reserve
         )
-        result = solve_exactly(_reordered(problem, order), search, self._solve_aside)
+        result = solve_exactly(_reordered(problem, order), tree, self._solve_aside)
         return result if result.x is None else replace(result, x=result.x[np.argsort(order)])
 
     def _solve_aside(self, problem: Problem) -> Result:
@@ -112,7 +115,7 @@ class HighsBackend(Clocked):
             return _without_columns(problem)
         workspace = self._workspace(purpose)
         problem = replace(problem, integer=np.zeros_like(problem.integer))
-        verdicts = []
+        statuses = []
         last_cost, self._costs[purpose] = self._costs.get(purpose), problem.objective.linear
         for attempt, (is_cold, scale_columns, options) in enumerate(_ATTEMPTS):
             scaled = scale(problem, scale_columns)
@@ -122,22 +125,23 @@ class HighsBackend(Clocked):
             if is_cold:
                 workspace.highs.clearSolver()
             is_repriced = not attempt and problem.objective.linear != last_cost
-            ending = self._run(workspace, scaled, options, is_repriced and workspace.has_basis)
+            given = self._options if purpose == "main" else for_score(self._options, 0)
+            ending = self._run(workspace, scaled, options | given, is_repriced)
             if result := _answer(problem, scaled, workspace, ending):
                 return result
-            status = _VERDICTS.get(ending)
-            if status is Status.UNBOUNDED and scaled.has_floor:
+            status = _STATUSES.get(ending)
+            if status is Status.UNBOUNDED and scaled.has_lower_bound:
                 continue
-            if status is not None and status in verdicts:
-                return verdict(status, scaled)
-            verdicts.append(status)
-        if Status.INFEASIBLE in verdicts and purpose != "elastic":
+            if status is not None and status in statuses:
+                return no_optimum(status, scaled)
+            statuses.append(status)
+        if Status.INFEASIBLE in statuses and purpose != "elastic":
             # HiGHS can fail to confirm that there is no point, and yet find the least violation.
             least = self._solve_lp(_elastic(problem, scaled.row_scale), "elastic")
             if least.status is Status.TIME_LIMIT:
                 return replace(least, x=None)
             if least.x is not None and violation(problem, least.x[: len(problem.lower)]) > FEASIBLE:
-                return verdict(Status.INFEASIBLE, scaled)
+                return no_optimum(Status.INFEASIBLE, scaled)
         raise SolverError(f"HiGHS found no answer that holds up. {TOO_WIDE}")
 
     def _run(
@@ -147,15 +151,15 @@ class HighsBackend(Clocked):
         height, width = scaled.shape
         if width > _WIDE * height:
             options = {"presolve": "off", **options}
-        if is_repriced:
+        if is_repriced and workspace.has_basis:
             most = 100 + min(height, 1000 + height // 10)
             primal: dict[str, Value] = {"simplex_strategy": _PRIMAL, _ITERATIONS: most}
-            ending = workspace.run({**options, **primal, **self._options}, self._clock)
-            if ending != Ending.kIterationLimit or _ITERATIONS in self._options:
+            ending = workspace.run(primal | options, self._clock)
+            if ending != Ending.kIterationLimit or _ITERATIONS in options:
                 return ending
             # A long way is far quicker by presolve and the dual method's long steps.
             workspace.highs.clearSolver()
-        return workspace.run({**options, **self._options}, self._clock)
+        return workspace.run(options, self._clock)
 
 
 def _answer(

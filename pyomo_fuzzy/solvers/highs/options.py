@@ -12,6 +12,8 @@ from pyomo_fuzzy.errors import ModelError
 Value = bool | int | float | str
 
 USUAL = ("mip_rel_gap", "mip_max_nodes", "presolve", "solver", "threads")
+#: The options that name a value of the objective.
+OBJECTIVE_VALUES = ("objective_bound", "objective_target")
 
 _KINDS = {
     highspy.HighsOptionType.kBool: "True or False",
@@ -55,6 +57,15 @@ def read_options(given: Mapping[str, object]) -> dict[str, Value]:
             "Apply Pyomo's core.relax_integer_vars instead."
         )
     return options
+
+
+def for_score(options: Mapping[str, Value], sign: float) -> dict[str, Value]:
+    """The options for a problem with this `score_sign`. An infinite value is no limit."""
+    return {
+        name: sign * float(value) if name in OBJECTIVE_VALUES else value
+        for name, value in options.items()
+        if name not in OBJECTIVE_VALUES or (sign and math.isfinite(float(value)))
+    }
 
 
 def _accepts(highs: highspy.Highs, name: str, value: Value) -> bool:

@@ -1,8 +1,6 @@
-"""Runs HiGHS so that Ctrl-C gets through.
+"""Runs HiGHS, with its log and its threads.
 
-Python handles a signal only in its main thread, and only between calls. So the main thread waits
-while a second one runs HiGHS. When interrupted it leaves at once, and HiGHS stops at its next
-callback. Other threads get no signals, and run HiGHS themselves.
+HiGHS can go a long way between two callbacks, so Ctrl-C does not wait for it to stop.
 """
 
 from __future__ import annotations
@@ -14,8 +12,7 @@ from concurrent import futures
 
 import highspy
 
-#: On Windows, a wait without a timeout cannot be interrupted.
-_WAKE_SECONDS = 0.1
+from pyomo_fuzzy.interrupts import hears_signals, interruptibly
 
 
 class Runner:
@@ -35,13 +32,11 @@ class Runner:
 
     def run(self) -> None:
         """Solve the problem that HiGHS holds."""
-        if threading.current_thread() is not threading.main_thread():
+        if hears_signals():
+            start = self._second_thread().submit
+            interruptibly(self._highs.run, self._abandoned.set, start, waits=False)
+        else:
             _run_here(self._highs)
-            return
-        running = self._second_thread().submit(self._highs.run)
-        while not futures.wait([running], _WAKE_SECONDS).done:
-            pass
-        running.result()
 
     def close(self) -> None:
         """Stop any run that is under way, without waiting for it."""

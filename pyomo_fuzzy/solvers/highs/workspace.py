@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 
 import highspy
@@ -10,7 +11,7 @@ import numpy as np
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers.bases import AT_LOWER, AT_UPPER, BASIC, Basis
 from pyomo_fuzzy.solvers.clock import Clock
-from pyomo_fuzzy.solvers.highs.options import Value, quiet_highs
+from pyomo_fuzzy.solvers.highs.options import OBJECTIVE_VALUES, Value, quiet_highs
 from pyomo_fuzzy.solvers.highs.runner import Runner
 from pyomo_fuzzy.solvers.scaling import TOO_WIDE, Scaled
 from pyomo_fuzzy.solvers.tolerances import LOOSE
@@ -29,6 +30,8 @@ NO_LIMIT = 2**31 - 1
 _USUAL: dict[str, Value] = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
+    "objective_bound": math.inf,
+    "objective_target": -math.inf,
     "mip_max_nodes": NO_LIMIT,
     "primal_feasibility_tolerance": LOOSE,
     "dual_feasibility_tolerance": LOOSE,
@@ -55,14 +58,22 @@ class Workspace:
         self._keys: list[Hashable] = []
         self._held: Scaled | None = None
         self._options: dict[str, Value] = {}
+        #: What HiGHS adds to the objective.
+        self.constant = 0.0
 
     def run(self, options: Mapping[str, Value], clock: Clock) -> Ending:
         """Solve the problem that is held, until the clock runs out."""
-        assert self._held is not None
-        settings = {**_USUAL, **options}
-        settings["mip_abs_gap"] = float(settings["mip_abs_gap"]) * self._held.cost_scale
+        held, settings = self._held, {**_USUAL, **options}
+        assert held is not None
+        # Only a relative gap needs the constant, which would otherwise cost digits.
+        self.constant = held.constant if settings["mip_rel_gap"] and held.integer.any() else 0.0
+        if self.constant != self.highs.getObjectiveOffset()[1]:
+            self.highs.changeObjectiveOffset(self.constant)
+        settings["mip_abs_gap"] = float(settings["mip_abs_gap"]) * held.cost_scale
+        for name in OBJECTIVE_VALUES:
+            settings[name] = (float(settings[name]) - held.offset) * held.cost_scale + self.constant
         # For an LP, HiGHS counts the time of all its runs against the limit.
-        spent = 0.0 if self._held.integer.any() else self.highs.getRunTime()
+        spent = 0.0 if held.integer.any() else self.highs.getRunTime()
         settings["time_limit"] = spent + clock.remaining
         if "log_file" in settings:
             settings = {"log_to_console": False, "output_flag": True, **settings}

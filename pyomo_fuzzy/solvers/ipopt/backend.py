@@ -11,7 +11,7 @@ import numpy as np
 from pyomo_fuzzy.algebra.derivatives import gradient
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.errors import SolverError
-from pyomo_fuzzy.solvers.checks import dense, snap, tidy, violation, without_fixed
+from pyomo_fuzzy.solvers.checks import canonical, dense, snap, violation, without_fixed
 from pyomo_fuzzy.solvers.clock import Clocked
 from pyomo_fuzzy.solvers.ipopt.attempts import attempt
 from pyomo_fuzzy.solvers.ipopt.forcing import with_forced_columns
@@ -41,7 +41,7 @@ class IpoptBackend(Clocked):
     def solve(self, problem: Problem, seconds: float) -> Result:
         """Solve within `seconds`, which may be infinite."""
         self._clock.allow(seconds)
-        checked = tidy(problem)
+        checked = canonical(problem)
         if checked is not None and checked.has_integers:
             raise SolverError("Ipopt cannot take integer variables.")
         if checked is not None and not problem.wants_duals:

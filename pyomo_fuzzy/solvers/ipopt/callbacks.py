@@ -40,8 +40,7 @@ class Callbacks:
         #: Which of the problem's linear rows Ipopt sees. They come first.
         self.linear_rows = np.flatnonzero(bounded)
         self.iterations = 0
-        #: What a signal handler raised while Ipopt was running.
-        self.interruption: BaseException | None = None
+        self._is_stopped = False
         matrix = problem.matrix[self.linear_rows]
         first = matrix.shape[0]
         exprs = [*(expr for expr, _, _ in lifted.rows), lifted.objective]
@@ -135,12 +134,16 @@ class Callbacks:
         self.point[self.used] = y[: len(self.used)] * self.units
         self._evaluate(self.point)
 
+    def stop(self) -> None:
+        """End the run after its present iteration."""
+        self._is_stopped = True
+
     def _evaluate(self, x: np.ndarray) -> None:
         if (key := x.tobytes()) != self._evaluated_at:
             with np.errstate(all="ignore"):
                 values = _joined([batch.weights * batch.values(x) for batch in self._batches])
-                curved = np.bincount(self._node_rows, values, self.row_count + 1)
-                self._values, self._evaluated_at = self._linear @ x + curved, key
+                nonlinear = np.bincount(self._node_rows, values, self.row_count + 1)
+                self._values, self._evaluated_at = self._linear @ x + nonlinear, key
 
     def _differentiate(self) -> None:
         if (key := self.point.tobytes()) == self._differentiated_at:
@@ -197,4 +200,4 @@ class Callbacks:
 
     def intermediate(self, *_progress: Any) -> bool:
         self.iterations += 1
-        return self._clock.remaining > 0 and self.interruption is None
+        return self._clock.remaining > 0 and not self._is_stopped

@@ -19,7 +19,7 @@ _MOST_ROUNDS = 5
 
 
 def with_forced_columns(problem: Problem) -> Problem:
-    """A tidy problem with each column of a forcing row fixed at the bound that it must take."""
+    """A canonical problem with the columns of forcing rows fixed at the bounds that they force."""
     matrix = problem.matrix
     rows, columns, count = entry_rows(matrix), matrix.indices, matrix.shape[0]
     lower, upper = problem.lower.copy(), problem.upper.copy()

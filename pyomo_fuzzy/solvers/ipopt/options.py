@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from pyomo_fuzzy.deferred import loading
 from pyomo_fuzzy.errors import ModelError
 
 #: The usual options and their types, which are known even where Ipopt is not installed.
@@ -34,7 +35,8 @@ _ENTRY = re.compile(r"\\anchor OPT_(\w+).*?this (real|integer|string) option", r
 
 def import_cyipopt() -> Any:
     try:
-        import cyipopt
+        with loading():
+            import cyipopt
     except ImportError as error:
         raise ModelError(
             "Nonlinear models need Ipopt, and cyipopt cannot be imported. Install it with "

@@ -3,12 +3,8 @@
 from __future__ import annotations
 
 import math
-import signal
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from types import FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +12,7 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import Expr, combine
 from pyomo_fuzzy.algebra.structure import largest_coefficient, size_at
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.interrupts import postponed
 from pyomo_fuzzy.solvers.checks import snap, violation
 from pyomo_fuzzy.solvers.clock import Clock
 from pyomo_fuzzy.solvers.ipopt import tolerances
@@ -128,7 +125,8 @@ class Run:
                     solver.add_option(name, value)
                 except TypeError:
                     raise ModelError(f"Ipopt refuses {value!r} for the option {name!r}.") from None
-            with self._clock.solving(), _deferred_interrupt(self._callbacks):
+            # An exception in a callback would leave Ipopt to work on arrays that were never filled.
+            with self._clock.solving(), postponed(self._callbacks.stop):
                 y, report = solver.solve(self._callbacks.scaled_point())
         finally:
             solver.close()
@@ -239,32 +237,6 @@ class Run:
         linear[bounded] = rates[: len(bounded)]
         places = [self._lifted.places.get(row.key) for row in problem.nonlinear_rows]
         return np.append(linear, [0.0 if i is None else rates[len(bounded) + i] for i in places])
-
-
-@contextmanager
-def _deferred_interrupt(callbacks: Callbacks) -> Iterator[None]:
-    """Ctrl-C stops Ipopt after its iteration, and takes effect then.
-
-    An exception inside a callback would leave Ipopt to work on arrays that were never filled.
-    """
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield
-        return
-
-    def note(number: int, frame: FrameType | None) -> None:
-        try:
-            handler(number, frame)
-        except BaseException as error:
-            callbacks.interruption = error
-
-    signal.signal(signal.SIGINT, note)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-    if callbacks.interruption is not None:
-        raise callbacks.interruption
 
 
 def lagrangian(problem: Problem, duals: np.ndarray) -> Expr:

@@ -11,7 +11,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.solvers.external.model import LateOptions, Outcome
+from pyomo_fuzzy.solvers.external.model import LateOptions, Report
 
 
 class Library(ABC):
@@ -30,6 +30,16 @@ class Library(ABC):
         self._tee = tee
         self._options: dict[str, object] = {}
 
+    @staticmethod
+    def knows(option: str) -> bool | None:
+        """Whether the solver has this option; None if there is no way to ask."""
+        return None
+
+    @staticmethod
+    def yields_to_program() -> bool:
+        """Whether a name that means the solver's program gets that, if it is installed."""
+        return True
+
     @property
     def _native(self) -> Any:
         """The solver's own model, for which Pyomo has no public name."""
@@ -41,7 +51,7 @@ class Library(ABC):
         self._options = {}
         self._set_output()
 
-    def run(self, variables: Mapping[int, VarData], options: LateOptions, linear: bool) -> Outcome:
+    def run(self, variables: Mapping[int, VarData], options: LateOptions, linear: bool) -> Report:
         """Solve the model, whose columns are `variables`."""
         for name, value in {**self.no_time_limit, **options()[0]}.items():
             if name not in self._options or self._options[name] != value:
@@ -69,7 +79,7 @@ class Library(ABC):
     def _set_option(self, name: str, value: object) -> None: ...
 
     @abstractmethod
-    def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Outcome: ...
+    def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Report: ...
 
 
 class WarmLibrary(Library):

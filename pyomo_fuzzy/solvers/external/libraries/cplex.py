@@ -12,10 +12,9 @@ import cplex
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 
-from pyomo_fuzzy.solvers.external.interrupts import interruptibly
+from pyomo_fuzzy.interrupts import interruptibly, shared
 from pyomo_fuzzy.solvers.external.libraries.base import WarmLibrary, typed
-from pyomo_fuzzy.solvers.external.model import Outcome
-from pyomo_fuzzy.solvers.external.process import shared
+from pyomo_fuzzy.solvers.external.model import Report
 
 # By the numbers in CPLEX's manual, under "Solution status codes".
 _CONDITIONS = {
@@ -48,6 +47,18 @@ class Cplex(WarmLibrary):
     no_time_limit: ClassVar = {"timelimit": 1e75}
     error = cplex.exceptions.CplexError
 
+    @staticmethod
+    def yields_to_program() -> bool:
+        """Only the free edition does, which limits a model's size."""
+        with cplex.Cplex() as model:
+            _send_output(model, None)
+            model.variables.add(lb=[0.0] * (_FREE_COLUMNS + 1))
+            try:
+                model.solve()
+            except Cplex.error:
+                return True
+        return False
+
     def _build(self, model: BlockData) -> None:
         self.close()
         super()._build(model)
@@ -78,9 +89,7 @@ class Cplex(WarmLibrary):
         return bool(columns.get_num_integer() + columns.get_num_binary())
 
     def _set_output(self) -> None:
-        model, stream = self._native, sys.stdout if self._tee else None
-        for kind in ("log", "results", "warning", "error"):
-            getattr(model, f"set_{kind}_stream")(stream)
+        _send_output(self._native, sys.stdout if self._tee else None)
 
     def _set_option(self, name: str, value: object) -> None:
         found = self._native.parameters
@@ -93,7 +102,7 @@ class Cplex(WarmLibrary):
             raise ValueError("it is a group of options")
         found.set(typed(value, found.default()))
 
-    def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Outcome:
+    def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Report:
         model, searches = self._native, self._has_integers()
         # Once a column has been given a type, even "continuous", CPLEX would search.
         kind = "QP" if model.objective.get_num_quadratic_nonzeros() else "LP"
@@ -111,8 +120,13 @@ class Cplex(WarmLibrary):
         if searches and (values or status in _LIMITS):
             bound = solution.MIP.get_best_objective()
         if status in _LIMITS:
-            return Outcome("stopped", values, bound, _LIMITS[status])
-        return Outcome(_CONDITIONS.get(status, solution.get_status_string()), values, bound)
+            return Report("stopped", values, bound, _LIMITS[status])
+        return Report(_CONDITIONS.get(status, solution.get_status_string()), values, bound)
+
+
+def _send_output(model: cplex.Cplex, stream: object) -> None:
+    for kind in ("log", "results", "warning", "error"):
+        getattr(model, f"set_{kind}_stream")(stream)
 
 
 @shared
@@ -128,19 +142,3 @@ def _without_handler() -> Iterator[None]:
         yield
     finally:
         calls.SigIntHandler = handler
-
-
-def is_free_edition() -> bool:
-    """Whether the package limits a model's size, as the one from pip does."""
-    with cplex.Cplex() as model:
-        for kind in ("log", "results", "warning", "error"):
-            getattr(model, f"set_{kind}_stream")(None)
-        model.variables.add(lb=[0.0] * (_FREE_COLUMNS + 1))
-        try:
-            model.solve()
-        except Cplex.error:
-            return True
-    return False
-
-
-LIBRARY = Cplex

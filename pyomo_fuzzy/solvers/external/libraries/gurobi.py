@@ -13,9 +13,9 @@ from gurobipy import GRB
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 
-from pyomo_fuzzy.solvers.external.interrupts import interruptibly
+from pyomo_fuzzy.interrupts import interruptibly
 from pyomo_fuzzy.solvers.external.libraries.base import WarmLibrary, typed
-from pyomo_fuzzy.solvers.external.model import Outcome
+from pyomo_fuzzy.solvers.external.model import Report
 from pyomo_fuzzy.solvers.external.process import silence, turn
 
 # By name, as older versions lack some.
@@ -109,7 +109,7 @@ class Gurobi(WarmLibrary):
             self._native.setParam("OutputFlag", 1)
         self._native.setParam(name, typed(value, known[2]))
 
-    def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Outcome:
+    def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Report:
         model = self._native
         try:
             # In the main thread it would take Ctrl-C, and forget one that comes as the solve ends.
@@ -124,8 +124,8 @@ class Gurobi(WarmLibrary):
         bound = getattr(model, "ObjBound", None) if model.IsMIP or model.NodeCount else None
         status = _name(GRB.Status, model.Status)
         if status in _LIMITS:
-            return Outcome("stopped", values, bound, _LIMITS[status])
-        return Outcome(_CONDITIONS.get(status, status), values, bound)
+            return Report("stopped", values, bound, _LIMITS[status])
+        return Report(_CONDITIONS.get(status, status), values, bound)
 
 
 @cache
@@ -138,6 +138,3 @@ def _start_default_environment() -> None:
     """Pyomo's check starts it without printing the licence's banner."""
     with turn(), silence():
         pyo.SolverFactory(Gurobi.pyomo_name).available(exception_flag=True)
-
-
-LIBRARY = Gurobi

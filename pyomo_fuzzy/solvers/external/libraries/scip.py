@@ -16,9 +16,9 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr.numeric_expr import SumExpression
 
-from pyomo_fuzzy.solvers.external.interrupts import Work, in_new_thread, interruptibly
+from pyomo_fuzzy.interrupts import Work, in_new_thread, interruptibly
 from pyomo_fuzzy.solvers.external.libraries.base import Library, typed
-from pyomo_fuzzy.solvers.external.model import Outcome
+from pyomo_fuzzy.solvers.external.model import Report
 from pyomo_fuzzy.solvers.external.process import unheard
 
 _CONDITIONS = {
@@ -54,6 +54,10 @@ class Scip(Library):
     # They share `_nonlinear_thread`, and the capture of the output.
     nonlinear_in_turn = True
 
+    @staticmethod
+    def knows(option: str) -> bool:
+        return option in pyscipopt.Model().getParams()
+
     def _build(self, model: BlockData) -> None:
         # The persistent interface walks expressions with one visitor, which threads would share.
         config = self.interface.config({"timer": HierarchicalTimer()})
@@ -71,7 +75,7 @@ class Scip(Library):
     def _set_option(self, name: str, value: object) -> None:
         self._native.setParam(name, typed(value, self._native.getParam(name)))
 
-    def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Outcome:
+    def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Report:
         model = self._native
         start = in_new_thread if linear else _nonlinear_thread(os.getpid()).put
         # On nonlinear problems its LP solver prints warnings that no option hides.
@@ -82,8 +86,8 @@ class Scip(Library):
             best, columns = model.getBestSol(), self.interface._pyomo_var_to_solver_var_map
             values = {j: best[columns[v]] for j, v in variables.items() if v in columns}
         if status in _LIMITS:
-            return Outcome("stopped", values, model.getDualbound(), _LIMITS[status])
-        return Outcome(_CONDITIONS.get(status, status), values, model.getDualbound())
+            return Report("stopped", values, model.getDualbound(), _LIMITS[status])
+        return Report(_CONDITIONS.get(status, status), values, model.getDualbound())
 
     def _interrupt(self) -> None:
         # It is refused between some stages of a solve, and is then asked for again.
@@ -102,11 +106,3 @@ def _nonlinear_thread(process: int) -> SimpleQueue[Work]:
 
     in_new_thread(serve)
     return waiting
-
-
-def knows(option: str) -> bool:
-    """Whether SCIP has this option."""
-    return option in pyscipopt.Model().getParams()
-
-
-LIBRARY = Scip

@@ -10,9 +10,9 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 from xpress.enums import SolStatus, SolveStatus, StopType
 
-from pyomo_fuzzy.solvers.external.interrupts import interruptibly, keeping_ctrl_c
+from pyomo_fuzzy.interrupts import interruptibly, keeping_ctrl_c
 from pyomo_fuzzy.solvers.external.libraries.base import WarmLibrary, typed
-from pyomo_fuzzy.solvers.external.model import Outcome
+from pyomo_fuzzy.solvers.external.model import Report
 from pyomo_fuzzy.solvers.external.tolerances import NONLINEAR_ROW
 
 if not hasattr(xpress.problem, "chgMCoef"):
@@ -74,7 +74,7 @@ class Xpress(WarmLibrary):
         control = name.lower()
         self._native.setControl(control, typed(value, self._native.getControl(control)))
 
-    def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Outcome:
+    def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Report:
         model = self._native
         # As it starts, Xpress sets Ctrl-C to end the process. Its first message comes just after.
         with keeping_ctrl_c() as restore:
@@ -92,13 +92,10 @@ class Xpress(WarmLibrary):
             # A search that was stopped leaves the model presolved, where it cannot be changed.
             model.postSolve()
         if stop in ("CTRLC", "USER"):
-            return Outcome("interrupted")
+            return Report("interrupted")
         if ending == SolveStatus.STOPPED and stop != "MIPGAP":
-            return Outcome("stopped", values, bound, _LIMITS.get(stop))
+            return Report("stopped", values, bound, _LIMITS.get(stop))
         if ending == SolveStatus.FAILED:
-            return Outcome(stop.lower())
+            return Report(stop.lower())
         condition = "optimal" if stop == "MIPGAP" else _CONDITIONS.get(found, "no solution")
-        return Outcome(condition, values, bound)
-
-
-LIBRARY = Xpress
+        return Report(condition, values, bound)

@@ -19,27 +19,27 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers import work
 from pyomo_fuzzy.solvers.clock import Clock
-from pyomo_fuzzy.solvers.highs.options import Value
+from pyomo_fuzzy.solvers.highs.options import Value, for_score
 from pyomo_fuzzy.solvers.highs.workspace import LIMITS, Ending, Workspace
 from pyomo_fuzzy.solvers.integers import (
     Solve,
     allowance,
     can_grow,
-    endless_search,
     feasible_start,
     polish,
     solve_exactly,
+    unbounded_tree,
 )
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
-from pyomo_fuzzy.solvers.scaling import TOO_WIDE, Scaled, in_ordinary_units, scale, verdict
-from pyomo_fuzzy.solvers.tolerances import HIGHS_SEARCH, HIGHS_TIGHT_SEARCH, NO_GAP
+from pyomo_fuzzy.solvers.scaling import TOO_WIDE, Scaled, in_ordinary_units, no_optimum, scale
+from pyomo_fuzzy.solvers.tolerances import HIGHS_MIP, HIGHS_TIGHT_MIP, NO_GAP
 
 #: Past this, a search over integers that can grow without end is given up.
 _MOST_NODES = 30_000
 _NODE_LIMITS = ("mip_max_nodes", "mip_max_leaves", "mip_max_stall_nodes")
 
 
-class Search:
+class BranchAndCut:
     """Searches for one problem and for the parts into which it may be split.
 
     `reserve` is a feasible point from another solver. HiGHS is offered it after the root node,
@@ -67,7 +67,7 @@ class Search:
         start = feasible_start(problem, self._solve_lp)
         untouched = in_ordinary_units(problem)
         if untouched is not None:
-            result = self._run(problem, untouched, HIGHS_SEARCH, start)
+            result = self._run(problem, untouched, HIGHS_MIP, start)
             if result is not None:
                 if result.x is None:
                     return result
@@ -75,7 +75,7 @@ class Search:
                 if start is not None and _costs_nothing(problem, result.x, start):
                     return replace(result, x=start)
         for presolve in ("choose", "off"):
-            if result := self._run(problem, scale(problem), HIGHS_TIGHT_SEARCH, start, presolve):
+            if result := self._run(problem, scale(problem), HIGHS_TIGHT_MIP, start, presolve):
                 return result
         raise SolverError(f"HiGHS's search failed. {TOO_WIDE}")
 
@@ -100,34 +100,36 @@ class Search:
         highs.clearSolver()
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start)), start / scaled.column_scale)
-        settings.update(self._options)
+        settings |= for_score(self._options, abs(problem.score_sign))
         with self._offering(scaled):
             ending = workspace.run(settings, self._clock)
         info = highs.getInfo()
-        self._clock.work += work.of_highs_search(scaled.size, max(info.simplex_iteration_count, 0))
+        self._clock.work += work.of_highs_milp(scaled.size, max(info.simplex_iteration_count, 0))
         if ending != Ending.kOptimal and ending not in LIMITS:
             return self._without_optimum(problem, scaled, ending, start)
 
-        points = [] if start is None else [start]
+        x = start
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            points.insert(0, np.array(highs.getSolution().col_value) * scaled.column_scale)
-        x = min(points, key=problem.objective.evaluate, default=None)
+            x = problem.best_of(np.array(highs.getSolution().col_value) * scaled.column_scale, x)
+        bound = scaled.objective_value(info.mip_dual_bound - workspace.constant)
+        cutoff = float(settings.get("objective_bound", math.inf))
+        if ending == Ending.kOptimal and x is not None and problem.objective.evaluate(x) > cutoff:
+            # HiGHS keeps a point that misses the cutoff, and seeks no better one that does too.
+            return Result(Status.TIME_LIMIT, x, cutoff, limit="objective limit")
         if ending == Ending.kOptimal and not self._has_gap(info):
             return None if x is None else Result(Status.OPTIMAL, x)
         limit = _limit(ending, info.mip_node_count, settings)
         if is_capped and limit == "node limit":
             if x is None and not has_point:
-                raise endless_search("HiGHS")
+                raise unbounded_tree("HiGHS")
             if not has_point and not can_grow(problem, True, self._solve_lp):
                 return self._run(problem, scaled, tolerance, x, presolve)
-        bound = scaled.objective_value(info.mip_dual_bound)
-        return Result(Status.TIME_LIMIT, x, bound, limit=limit)
+        return Result(Status.TIME_LIMIT, x, min(bound, cutoff), limit=limit)
 
     @contextmanager
     def _offering(self, scaled: Scaled) -> Iterator[None]:
-        # Older releases of HiGHS take no point during a search.
-        callback = getattr(self._workspace.highs, "cbMipUserSolution", None)
-        if self._reserve is None or callback is None:
+        callback = self._workspace.highs.cbMipUserSolution
+        if self._reserve is None:
             yield
             return
         point = self._reserve / scaled.column_scale
@@ -136,7 +138,8 @@ class Search:
         def offer(event: highspy.HighsCallbackEvent) -> None:
             nonlocal value
             state, answer = event.data_out, event.data_in
-            if answer is not None and state.mip_node_count and value < state.mip_primal_bound:
+            is_better = value + self._workspace.constant < state.mip_primal_bound
+            if answer is not None and state.mip_node_count and is_better:
                 answer.setSolution(point)
                 value = math.inf
 
@@ -149,20 +152,28 @@ class Search:
         """Whether HiGHS stopped short, as the user allowed it to."""
         value = info.objective_function_value
         is_allowed = self._options.get("mip_rel_gap") or self._options.get("mip_abs_gap")
-        return bool(is_allowed) and value - info.mip_dual_bound > NO_GAP * max(abs(value), 1.0)
+        return bool(is_allowed) and value - info.mip_dual_bound > NO_GAP * max(
+            abs(value - self._workspace.constant), 1.0
+        )
 
     def _without_optimum(
         self, problem: Problem, scaled: Scaled, ending: Ending, start: np.ndarray | None
     ) -> Result | None:
         """Why a search found no optimum, or None if the search itself failed."""
-        if ending == Ending.kInfeasible and "objective_bound" in self._options:
+        if (
+            ending == Ending.kInfeasible
+            and "objective_bound" in self._options
+            and problem.score_sign
+        ):
             return Result(Status.TIME_LIMIT, start, limit="objective limit")
         if ending == Ending.kInfeasible and start is None and not self._reserve_fits(problem):
-            return verdict(Status.INFEASIBLE, scaled)
+            return no_optimum(Status.INFEASIBLE, scaled)
         relaxed = self._solve_lp(problem)
         if relaxed.status is Status.UNBOUNDED:
             # With rational data, an unbounded relaxation leaves only these two outcomes.
-            found = solve_exactly(replace(problem, objective=Expr()), self, self._solve_lp)
+            found = solve_exactly(
+                replace(problem, objective=Expr(), score_sign=0), self, self._solve_lp
+            )
             return found if found.x is None else relaxed
         if relaxed.status is Status.TIME_LIMIT:
             return replace(relaxed, x=start)
@@ -183,5 +194,5 @@ def _limit(ending: Ending, nodes: int, settings: Mapping[str, Value]) -> str:
 
 def _costs_nothing(problem: Problem, claimed: np.ndarray, exact: np.ndarray) -> bool:
     """Whether making a point exact lost no more than the search's own precision."""
-    loss = problem.objective.evaluate(exact) - problem.objective.evaluate(claimed)
-    return loss <= allowance(problem, claimed) + 10 * HIGHS_SEARCH
+    loss = problem.objective.without_constant().evaluate(exact - claimed)
+    return loss <= allowance(problem, claimed) + 10 * HIGHS_MIP
