@@ -13,8 +13,8 @@ def test_the_printed_solution():
     lines = [line.split() for line in str(fz.solve(m, limits="worst")).splitlines()]
     assert lines[0] == ["Status:", "optimal", "(global)"]
     assert lines[1] == ["Method:", "max-min", "solver:", "glpk"]
-    assert lines[5] == ["z1", "maximize", "9.733333", "-10", "14", "0.8222222", "1", "yes"]
-    assert lines[7] == ["spare", "maximize", "4.96", "0", "5.1", "0.972549", "1"]
+    assert lines[6] == ["z1", "maximize", "9.733333", "-10", "14", "0.8222222", "1", "yes"]
+    assert lines[8] == ["spare", "maximize", "4.96", "0", "5.1", "0.972549", "1"]
 
 
 def test_level_reading_and_locality_are_shown():
