@@ -23,17 +23,17 @@ from pyomo.core.expr import (
 
 from pyomo_fuzzy.errors import ModelError
 
-Terms = list[tuple[Any, VarData]]
+#: Each a factor, and what it multiplies.
+Terms = list[tuple[Any, Any]]
 
 
 class _Parts(NamedTuple):
     """An expression, split as far as the named expressions in it."""
 
     constant: Any
-    #: Each a factor, and the variable or named expression that it multiplies.
-    variables: Terms
-    named: list[tuple[Any, Any]]
-    is_linear: bool
+    #: The variables, and the nonlinear terms.
+    terms: Terms
+    named: Terms
 
 
 class LinearParts:
@@ -42,20 +42,29 @@ class LinearParts:
     def __init__(self) -> None:
         self._parts: dict[int, _Parts] = {}
         self._constants: dict[int, Any] = {}
+        #: The named expressions that have been opened.
+        self.named: list[Any] = []
 
     def constant(self, expr: NumericValue) -> Any:
         """The sum of the terms that hold no variable."""
         if type(expr) is MonomialTermExpression or type(expr) is VarData:
             return 0
-        return self._constant_of(_split(expr, with_variables=False))
+        return self._constant_of(_split(expr, with_terms=False))
 
     def split(self, expr: NumericValue) -> tuple[Any, Terms]:
         """The constant, and the coefficients with their variables, which may repeat or be fixed."""
+        constant, terms = self.terms(expr)
+        if not all(isinstance(term, VarData) for _, term in terms):
+            raise ModelError("it is not linear")
+        return constant, terms
+
+    def terms(self, expr: NumericValue) -> tuple[Any, Terms]:
+        """Likewise, with the coefficient of each nonlinear term too."""
         if type(expr) is MonomialTermExpression:
             return 0, [expr.args]
         parts = _split(expr)
-        if parts.is_linear and not parts.named:
-            return parts.constant, parts.variables
+        if not parts.named:
+            return parts.constant, parts.terms
         return self._constant_of(parts), self._terms_of(parts)
 
     def _constant_of(self, parts: _Parts) -> Any:
@@ -65,21 +74,15 @@ class LinearParts:
         return self._total(parts)
 
     def _terms_of(self, parts: _Parts) -> Terms:
-        terms, linear = parts.variables, parts.is_linear
+        terms = parts.terms
         factors: dict[int, Any] = {}
         for factor, named in parts.named:
             factors[id(named)] = factors.get(id(named), 0) + factor
         for named in reversed(list(self._innermost_first(parts))):
             inner, scale = self._parts[id(named)], factors[id(named)]
-            linear &= inner.is_linear
-            terms += [(scale * factor, var) for factor, var in inner.variables]
+            terms += [(scale * factor, term) for factor, term in inner.terms]
             for factor, child in inner.named:
                 factors[id(child)] = factors.get(id(child), 0) + scale * factor
-        if not linear:
-            raise ModelError(
-                "it is not linear, so it has no coefficients; fuzzify the mutable Params in it, "
-                'or its constant with part="rhs"'
-            )
         return terms
 
     def _total(self, parts: _Parts) -> Any:
@@ -104,6 +107,7 @@ class LinearParts:
                     if named.expr is None:
                         raise ModelError(f"it uses {named.name}, which has no expression")
                     self._parts[id(named)] = _split(named.expr)
+                    self.named.append(named)
                 pending.append((named, True))
                 pending += [(child, False) for _, child in self._parts[id(named)].named]
 
@@ -113,11 +117,15 @@ def is_variable(expr: NumericValue) -> bool:
     return hasattr(expr, "is_potentially_variable") and expr.is_potentially_variable()
 
 
-def _split(expr: NumericValue, with_variables: bool = True) -> _Parts:
+def holds_named(expr: NumericValue) -> bool:
+    """Whether a named expression is among the terms of `expr`."""
+    return bool(_split(expr, with_terms=False).named)
+
+
+def _split(expr: NumericValue, with_terms: bool = True) -> _Parts:
     constant: Any = 0
-    variables: Terms = []
-    named: list[tuple[Any, Any]] = []
-    linear = True
+    terms: Terms = []
+    named: Terms = []
     pending: list[tuple[Any, Any]] = [(1, [expr])]
     while pending:
         scale, nodes = pending.pop()
@@ -125,12 +133,12 @@ def _split(expr: NumericValue, with_variables: bool = True) -> _Parts:
         for node in nodes:
             kind = type(node)
             if kind is MonomialTermExpression:
-                if with_variables:
+                if with_terms:
                     factor, var = node.args
-                    variables.append((factor if is_unscaled else scale * factor, var))
+                    terms.append((factor if is_unscaled else scale * factor, var))
             elif kind is VarData or isinstance(node, VarData):
-                if with_variables:
-                    variables.append((scale, node))
+                if with_terms:
+                    terms.append((scale, node))
             elif not is_variable(node):
                 constant = constant + scale * node
             elif isinstance(node, SumExpression):
@@ -143,9 +151,30 @@ def _split(expr: NumericValue, with_variables: bool = True) -> _Parts:
                 pending.append((scale * scaled[0], [scaled[1]]))
             elif node.is_fixed():
                 constant = constant + scale * node
-            else:
-                linear = False
-    return _Parts(constant, variables, named, linear)
+            elif with_terms:
+                factor, term = _factored(node)
+                terms.append((scale * factor, term))
+    return _Parts(constant, terms, named)
+
+
+def _factored(term: NumericValue) -> tuple[Any, Any]:
+    """The coefficient of a nonlinear term, and the rest: Pyomo holds 3 * x * y as (3 * x) * y."""
+    factor: Any = 1
+    rest: Any = 1
+    pending = [(term, False)]
+    while pending:
+        node, divides = pending.pop()
+        if isinstance(node, ProductExpression | DivisionExpression):
+            left, right = node.args
+            pending += [(right, divides != isinstance(node, DivisionExpression)), (left, divides)]
+        elif isinstance(node, NegationExpression):
+            factor = -factor
+            pending.append((node.args[0], divides))
+        elif is_variable(node):
+            rest = rest / node if divides else rest * node
+        else:
+            factor = factor / node if divides else factor * node
+    return factor, rest
 
 
 def _as_multiple(node: NumericValue) -> tuple[Any, Any] | None:

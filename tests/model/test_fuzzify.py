@@ -298,6 +298,72 @@ def test_the_constant_of_a_nonlinear_row():
     assert fz.solve(m, alpha=0).score == approx(3 * 12)
 
 
+def test_each_term_of_a_nonlinear_row_has_a_coefficient():
+    m = shop()
+    x, y = m.x.values()
+    m.room = pyo.Constraint(expr=3 * x * y - pyo.log(y) / 2 + 5 * x - 4 * (x / (8 * y)) <= 60)
+    data = fz.fuzzify(m.room, spread=0.5)
+    assert sorted(number.cut(1)[0] for number in data.extract_values().values()) == [
+        -0.5, -0.5, 3, 5, 60,
+    ]  # fmt: skip
+    y.fix(2), x.setlb(1)
+    at_worst = (30 + math.log(2) / 4) / (4.5 * 2 + 7.5 - 0.25 / 2)
+    assert fz.solve(m, reading=fz.Necessity(1)).score == approx(3 * at_worst + 4)
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_a_quadratic_objective_stays_convex(named):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, 10))
+    m.loss = pyo.Expression(expr=0.1 * m.x**2 - 1.2 * m.x + 0.2 * (m.x - 1) ** 2)
+    m.cost = pyo.Objective(expr=m.loss if named else m.loss.expr)
+    fz.fuzzify(m.cost, spread=0.5)
+    solution = fz.solve(m, reading=fz.Necessity(1))
+    assert m.x.value == approx((0.6 + 0.6) / 0.9, abs=1e-6)
+    assert "global" in str(solution)
+
+
+@pytest.mark.parametrize(("part", "most"), [("rhs", 7 / 4), ("coefficients", 17 / 5)])
+def test_rows_follow_their_named_expressions(part, most):
+    m = shop()
+    m.x["b"].fix(0)
+    m.work = pyo.Expression(expr=2 * m.x["a"] + 1)
+    m.room = pyo.Constraint(expr=m.work <= 21)
+    fz.fuzzify(m.room, spread=0.5, part=part)
+    assert not fz.solve(m.clone(), alpha=0).notes
+    m.work.set_value(4 * m.x["a"] + 4)
+    solution = fz.solve(m, reading=fz.Necessity(1))
+    assert solution.score == approx(3 * most)
+    assert [note[:13] for note in solution.notes] == ["work: changed"] * (part != "rhs")
+
+
+def test_a_row_that_copies_a_variable_still_defines_it():
+    m = pyo.ConcreteModel()
+    m.x, m.cost, m.total = pyo.Var(bounds=(10, 20)), pyo.Var(), pyo.Var()
+    m.books = pyo.ConstraintList(rule=[m.cost == 3 * m.x, m.total == m.cost])
+    m.least = pyo.Objective(expr=m.total)
+    fz.fuzzify(m.books, spread=0.1)
+    assert fz.solve(m, reading=fz.Necessity(1)).score == approx(33)
+
+
+def test_the_bounds_of_a_variable():
+    m = shop()
+    m.x["b"].bounds = (-10, m.hours["b"])
+    data = fz.fuzzify(m.x, spread=(0.1, 0.3))
+    assert list(data) == [("a", "upper"), ("b", "lower"), ("b", "upper")]
+    assert scores(m) == approx([3 * 245 + 2 * 85.75, 3 * 185 + 2 * 64.75])
+    m.hours["b"] = 140
+    assert fz.solve(m, reading=fz.Necessity(1)).score == approx(3 * 180 + 2 * 126)
+
+
+def test_bounds_keep_their_units():
+    u, m = pyo.units, pyo.ConcreteModel()
+    m.x = pyo.Var(units=u.kg, bounds=(2, 9000 * u.g))
+    m.most = pyo.Objective(expr=m.x, sense=pyo.maximize)
+    fz.fuzzify(m.x, spread=0.5)
+    assert fz.solve(m, reading=fz.Necessity(1)).score == approx(4.5)
+
+
 def test_units_are_kept():
     u, m = pyo.units, pyo.ConcreteModel()
     m.x = pyo.Var(units=u.kg, bounds=(0, None))
@@ -353,12 +419,14 @@ def test_an_edited_model_can_be_pickled():
         (lambda m: fz.fuzzify(m.words, spread=0.2), "'text', which is not a number"),
         (lambda m: fz.fuzzify(m.aim, spread=0.2), "aim cannot be fuzzy in goal"),
         (lambda m: fz.fuzzify(m.degree, spread=0.1), "degree cannot be fuzzy in relation"),
-        (lambda m: fz.fuzzify(m.rows, spread=0.1), r"rows\[2\]: it is not linear"),
+        (lambda m: fz.fuzzify(m.rows, spread={1: 0.1}), r"rows\[2\]: spread has no entry"),
         (lambda m: fz.fuzzify(m.rows, (1, 2, 3)), "takes spread="),
         (lambda m: fz.fuzzify(m.rows, spread=0.1, part="lhs"), "rhs, coefficients, all"),
         (lambda m: fz.fuzzify(m.later, spread=0.1), "until t is discretised"),
         (lambda m: fz.fuzzify([m.rows[1], m.sales], spread=0.1), "one call for each"),
-        (lambda m: fz.fuzzify(m.x, spread=0.1), "x is of type Var"),
+        (lambda m: fz.fuzzify(m.I, spread=0.1), "I is of type Set"),
+        (lambda m: fz.fuzzify(m.x, spread={"a": 0.1}), r"x\[b\]: spread has no entry"),
+        (lambda m: fz.fuzzify(m.on, spread=0.1), "on has no bound to spread"),
         (lambda m: fz.fuzzify("hours", spread=0.1), "not str"),
         (lambda m: fz.fuzzify(m, spread=0.1), "expected a mutable Param"),
     ],
@@ -367,6 +435,7 @@ def test_a_refusal_leaves_the_model_as_it_was(call, message):
     m = shop()
     m.fixed = pyo.Param(m.I, initialize=1)
     m.share = pyo.Param(initialize=0.9, within=pyo.UnitInterval, mutable=True)
+    m.on = pyo.Var(within=pyo.Binary, bounds=(0, 1))
     m.empty = pyo.Param(m.I, mutable=True)
     m.words = pyo.Param(initialize="text", within=pyo.Any, mutable=True)
     m.aim = pyo.Param(initialize=9, mutable=True)

@@ -14,7 +14,7 @@ from pyomo.core.base.component import Component, ComponentData
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.edits.fuzzify_param import fuzzify_param
-from pyomo_fuzzy.model.edits.fuzzify_rows import PARTS, fuzzify_rows, has_rows
+from pyomo_fuzzy.model.edits.fuzzify_rows import PARTS, fuzzify_bounds, fuzzify_rows, has_rows
 from pyomo_fuzzy.model.edits.selection import select
 from pyomo_fuzzy.model.edits.spread import Fractions
 from pyomo_fuzzy.model.param.component import FuzzyParam
@@ -61,30 +61,27 @@ def fuzzify(
     count = len(owner if members is None else members)
     if not isinstance(part, str) or part not in PARTS:
         raise ModelError(f"{owner.name}: part must be one of {', '.join(PARTS)}, not {part!r}")
+    if part != "all" and owner.ctype in (Param, Var):
+        raise ModelError(f"{owner.name}: part= is for a Constraint or an Objective")
     if owner.ctype is Param:
         if not owner.mutable:
             raise ModelError(f"{owner.name} is immutable, so it {_IMMUTABLE}")
         if (values is None) == (spread is None):
             raise ModelError(f"{owner.name}: give either values or spread=")
-        if part != "all":
-            raise ModelError(f"{owner.name}: part= is for a Constraint or an Objective")
         with PauseGC():
             fractions = None if spread is None else Fractions(spread, "spread", owner, count)
             return fuzzify_param(owner, members, values, fractions)
-    if owner.ctype is Var:
-        raise ModelError(
-            f"{owner.name} is of type Var, and fuzzify takes {_EXPECTED}. For a fuzzy bound, pass "
-            "a FuzzyParam to setlb or setub; for a fuzzy fixed value, unfix it and write the "
-            "constraint that it must meet"
-        )
-    if not has_rows(owner):
+    if not (has_rows(owner) or owner.ctype is Var):
         raise ModelError(
             f"{owner.name} is of type {owner.ctype.__name__}, and fuzzify takes {_EXPECTED}"
         )
     if values is not None or spread is None:
         raise ModelError(
-            f"{owner.name}: a row takes spread=, not values; afterwards, assign values to the "
+            f"{owner.name}: a row or a variable takes spread=, not values; afterwards, assign values to the "
             "members of the FuzzyParam that is returned"
         )
     with PauseGC():
-        return fuzzify_rows(owner, members, Fractions(spread, "spread", owner, count), part)
+        fractions = Fractions(spread, "spread", owner, count)
+        if owner.ctype is Var:
+            return fuzzify_bounds(owner, members, fractions)
+        return fuzzify_rows(owner, members, fractions, part)

@@ -1,4 +1,4 @@
-"""Puts a fuzzy parameter in place of each number in built rows."""
+"""Puts a fuzzy parameter in place of each number in built rows, or in variables' bounds."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ from typing import Any
 from pyomo.core import Block, Constraint, Objective
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import Component, ComponentData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.relational_expr import tuple_to_relational_expr
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.alpha_cut import AlphaCutObjective
-from pyomo_fuzzy.model.edits.notes import leave_note
-from pyomo_fuzzy.model.edits.row_editor import RowEditor, is_ranged
+from pyomo_fuzzy.model.base import blamed_on
+from pyomo_fuzzy.model.edits.notes import OnceChanged, leave_note
+from pyomo_fuzzy.model.edits.row_editor import RowEditor, is_ranged, own_bounds
 from pyomo_fuzzy.model.edits.selection import editable_rows, free_name
 from pyomo_fuzzy.model.edits.spread import Fractions
 from pyomo_fuzzy.model.goal import FuzzyGoal
@@ -46,18 +48,51 @@ def fuzzify_rows(
             edited.append(editor.edit(expr, row.index()))
         except (ModelError, ValueError, ArithmeticError) as error:
             raise ModelError(f"{row.name}: {error}") from None
-    param = editor.finish()
-    if param is None:
+    param = _added(editor, component)
+    if not len(param):
         leave_note(block, rows, f"fuzzify found no number to spread with part={part!r}")
-        param = FuzzyParam([])
-        param.construct()
         return param
-    block.add_component(free_name(block, f"{component.local_name}_data"), param)
     for row, expr in zip(rows, edited, strict=True):
         if isinstance(row, BlockData):
             row.expr = expr
         else:
             row.set_value(expr)
+    if editor.opened:
+        text = "changed since fuzzify spread its coefficients; the change counts, but is crisp"
+        leave_note(block, map(OnceChanged, editor.opened), text)
+    return param
+
+
+def fuzzify_bounds(var: Component, members: list[VarData] | None, spread: Fractions) -> FuzzyParam:
+    """Spread the bounds of `members`, or of all of `var`."""
+    members = list(var.values()) if members is None else members
+    editor = RowEditor(spread, "rhs", one_each=False, is_indexed=var.is_indexed())
+    edited = []
+    for member in members:
+        with blamed_on(member):
+            edited.append(editor.bounds(member))
+    param = _added(editor, var)
+    if not len(param):
+        raise ModelError(
+            f"{var.name} has no bound to spread; zero, infinity, the ends of its domain and what "
+            "is fuzzy already stay as they are, and a fixed value is never spread"
+        )
+    for member, (lower, upper) in zip(members, edited, strict=True):
+        if lower is not own_bounds(member)[0]:
+            member.setlb(lower)
+        if upper is not own_bounds(member)[1]:
+            member.setub(upper)
+    return param
+
+
+def _added(editor: RowEditor, component: Component) -> FuzzyParam:
+    """The editor's parameter, put beside `component`; or an empty one that belongs to no model."""
+    param, block = editor.finish(), component.parent_block()
+    if param is None:
+        param = FuzzyParam([])
+        param.construct()
+    else:
+        block.add_component(free_name(block, f"{component.local_name}_data"), param)
     return param
 
 

@@ -27,6 +27,17 @@ class EditNotes:
                 yield f"{listed(list(left.values()))}: {text}"
 
 
+class OnceChanged:
+    """A named expression, as the subject of a note that waits until it has been changed."""
+
+    def __init__(self, named: Any) -> None:
+        self.named, self.expr = named, named.expr
+
+    @property
+    def name(self) -> str:
+        return str(self.named.name)
+
+
 def leave_note(block: BlockData, subjects: Iterable[Any], text: str) -> None:
     """Say `text` of these rows while they are active, or of these Params while they are crisp."""
     notes = vars(block).setdefault("_fuzzy_notes", EditNotes())
@@ -44,6 +55,8 @@ def listed(members: list[ComponentData]) -> str:
 
 
 def _is_still_so(subject: Any) -> bool:
+    if isinstance(subject, OnceChanged):
+        return subject.named.expr is not subject.expr
     if subject.parent_block() is None:
         return False
     if subject.ctype is Param:

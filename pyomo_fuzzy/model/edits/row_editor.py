@@ -20,7 +20,7 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.edits.spread import Fractions, Spread
-from pyomo_fuzzy.model.linear_parts import LinearParts, Terms, is_variable
+from pyomo_fuzzy.model.linear_parts import LinearParts, Terms, holds_named, is_variable
 from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.param.values import holds_fuzzy
 
@@ -30,7 +30,11 @@ class RowEditor:
 
     A number keeps the side, and so the sign, that it was written with: the spreads below and
     above would change places otherwise. A member's label is its row's, followed by the
-    variable's name and label, or by the name of the side unless there is only `one_each`.
+    variable's name and label, by "term" and a count for a nonlinear term, or by the name of the
+    side unless there is only `one_each`.
+
+    Where a named expression is opened for its coefficients, the row keeps the difference between
+    that expression and what it holds today. This is zero until the expression is changed.
     """
 
     def __init__(self, spread: Fractions, part: str, one_each: bool, is_indexed: bool) -> None:
@@ -39,7 +43,6 @@ class RowEditor:
         self._parts = LinearParts()
         self._labels: dict[Any, None] = {}
         self._names: dict[int, str] = {}
-        self._row: tuple[Any, ...] = ()
         # The set is constructed only with the parameter, when `finish` has filled this list.
         self._members: list[Any] = []
         labels = Set(initialize=self._members, dimen=None)
@@ -50,10 +53,32 @@ class RowEditor:
         self._members += self._labels
         return self._param if self._labels else None
 
-    def edit(self, expr: ExpressionBase, index: Any) -> Any:
-        """The new expression of the constraint or objective with this `index`."""
+    @property
+    def opened(self) -> list[Any]:
+        """The named expressions whose coefficients were spread."""
+        return self._parts.named if self._takes_coefficients else []
+
+    def bounds(self, var: VarData) -> list[Any]:
+        """The new bounds of a variable. One that says no more than its domain stays as it is."""
+        self._start(var.index())
+        unit, bounds = var.get_units(), []
+        sides = zip(("lower", "upper"), (-1, 1), own_bounds(var), var.domain.bounds(), strict=True)
+        for side, sign, bound, limit in sides:
+            size = None if bound is None or holds_fuzzy(bound) else value(bound, exception=False)
+            if size is not None and (limit is None or sign * size < sign * limit):
+                is_bare = unit is not None and type(bound) in native_numeric_types
+                bound = self._fuzzy(bound * unit if is_bare else bound, (*self._row, side))
+            bounds.append(bound)
+        return bounds
+
+    def _start(self, index: Any) -> None:
         self._row = () if index is None else index if type(index) is tuple else (index,)
         self._spread = Spread(*self._fractions(index))
+        self._nonlinear = 0
+
+    def edit(self, expr: ExpressionBase, index: Any) -> Any:
+        """The new expression of the constraint or objective with this `index`."""
+        self._start(index)
         if not isinstance(expr, RelationalExpression):
             body, constant = self._body(expr)
             return body + self._rhs(constant, "constant")
@@ -76,16 +101,17 @@ class RowEditor:
         if not is_variable(left):
             return self._sides(right, left, is_equality)[::-1]
         if self._takes_coefficients:
-            left_constant, on_left = self._parts.split(left)
-            right_constant, on_right = self._parts.split(right)
+            left_constant, on_left, left_change = self._opened(left)
+            right_constant, on_right, right_change = self._opened(right)
             shared = {id(var) for _, var in on_left} & {id(var) for _, var in on_right}
             on_left += [(-factor, var) for factor, var in on_right if id(var) in shared]
             on_right = [(factor, var) for factor, var in on_right if id(var) not in shared]
             # In cost == 3 * x, a fuzzy factor on cost would stop the row from defining it.
-            alone = [side for side in (left, right) if isinstance(side, VarData)]
-            subject = alone[0] if is_equality and len(alone) == 1 and not shared else None
-            left = left if left is subject else self._sum(on_left)
-            right = right if right is subject else self._sum(on_right)
+            may_define = is_equality and not shared
+            if not (may_define and isinstance(left, VarData)):
+                left = self._sum(on_left) + left_change
+            if not (may_define and isinstance(right, VarData)):
+                right = self._sum(on_right) + right_change
         else:
             (left, left_constant), (right, right_constant) = self._body(left), self._body(right)
         if _is_zero(right_constant):
@@ -95,30 +121,36 @@ class RowEditor:
     def _body(self, expr: ExpressionBase) -> tuple[Any, Any]:
         """The new form of `expr` without its constant, and that constant."""
         if self._takes_coefficients:
-            constant, terms = self._parts.split(expr)
-            return self._sum(terms), constant
+            constant, terms, change = self._opened(expr)
+            return self._sum(terms) + change, constant
         constant = self._parts.constant(expr)
         if _is_zero(constant):
             return expr, constant
-        try:
-            return sum(factor * var for factor, var in self._parts.split(expr)[1]), constant
-        except ModelError:
+        if holds_named(expr):
             return expr - constant, constant
+        return _total(self._parts.terms(expr)[1]), constant
+
+    def _opened(self, expr: ExpressionBase) -> tuple[Any, Terms, Any]:
+        """The constant and the terms, and whatever named expressions may come to add to them."""
+        constant, terms = self._parts.terms(expr)
+        return constant, terms, expr - (_total(terms) + constant) if holds_named(expr) else 0
 
     def _sum(self, terms: Terms) -> Any:
-        products, row, names = [], self._row, self._names
-        is_linear = True
-        for factor, var in _merged(terms) if len(terms) > 1 else terms:
-            owner, index = var.parent_component(), var.index()
-            name = names.get(id(owner)) or names.setdefault(id(owner), owner.name)
-            labels = index if type(index) is tuple else () if index is None else (index,)
-            factor = self._fuzzy(factor, (*row, name, *labels))
-            if isinstance(factor, ParamData) or not is_variable(factor):
-                products.append(MonomialTermExpression((factor, var)))
-            else:
-                products.append(factor * var)
-                is_linear = False
-        return LinearExpression(products) if is_linear and products else sum(products)
+        return _total(
+            [
+                (self._fuzzy(factor, self._label(term)), term)
+                for factor, term in (_merged(terms) if len(terms) > 1 else terms)
+            ]
+        )
+
+    def _label(self, term: Any) -> tuple[Any, ...]:
+        if not isinstance(term, VarData):
+            self._nonlinear += 1
+            return *self._row, "term", self._nonlinear
+        owner, index = term.parent_component(), term.index()
+        name = self._names.get(id(owner)) or self._names.setdefault(id(owner), owner.name)
+        labels = index if type(index) is tuple else () if index is None else (index,)
+        return *self._row, name, *labels
 
     def _rhs(self, constant: Any, side: str) -> Any:
         if constant is None or not self._takes_rhs:
@@ -149,6 +181,11 @@ class RowEditor:
         return member if is_plain else member * (number / size)
 
 
+def own_bounds(var: VarData) -> tuple[Any, Any]:
+    """As they were given: Pyomo's public accessors join them with the domain's."""
+    return var._lb, var._ub
+
+
 def is_ranged(expr: ExpressionBase) -> bool:
     """Whether `expr` has three parts, and is not an equality written that way."""
     if type(expr) is not RangedExpression:
@@ -156,6 +193,16 @@ def is_ranged(expr: ExpressionBase) -> bool:
     lower, _, upper = expr.args
     are_numbers = {type(lower), type(upper)} <= native_numeric_types
     return not (lower is upper or (are_numbers and lower == upper))
+
+
+def _total(terms: Terms) -> Any:
+    linear, others = [], []
+    for factor, term in terms:
+        if isinstance(term, VarData) and (isinstance(factor, ParamData) or not is_variable(factor)):
+            linear.append(MonomialTermExpression((factor, term)))
+        else:
+            others.append(factor * term)
+    return sum(others, LinearExpression(linear) if linear else 0)
 
 
 def _merged(terms: Terms) -> Terms:
