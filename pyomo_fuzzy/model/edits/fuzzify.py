@@ -77,8 +77,8 @@ def fuzzify(
         )
     if values is not None or spread is None:
         raise ModelError(
-            f"{owner.name}: a row or a variable takes spread=, not values; afterwards, assign values to the "
-            "members of the FuzzyParam that is returned"
+            f"{owner.name}: a row or a variable takes spread=, not values; afterwards, assign "
+            "values to the members of the FuzzyParam that is returned"
         )
     with PauseGC():
         fractions = Fractions(spread, "spread", owner, count)

@@ -18,7 +18,6 @@ from pyomo.core.expr import (
 from pyomo.core.expr.base import ExpressionBase
 from pyomo.core.expr.relational_expr import RelationalExpression
 
-from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.edits.spread import Fractions, Spread
 from pyomo_fuzzy.model.linear_parts import LinearParts, Terms, holds_named, is_variable
 from pyomo_fuzzy.model.param.component import FuzzyParam

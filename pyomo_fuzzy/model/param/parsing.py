@@ -25,11 +25,10 @@ _MOST_NODES_CHECKED = 100
 
 def parse_value(param: Param, value: Any, follows: bool) -> Any:
     """A fuzzy number, an expression in fuzzy parameters, or a plain number that stays crisp."""
-    if isinstance(value, FuzzyNumber):
+    if isinstance(value, FuzzyNumber) or (value is None and param._was_param):
         return value
     if isinstance(value, NumericValue):
-        if not param._was_param:
-            value = _in_own_units(param, value)
+        value = _in_own_units(param, value)
         if holds_fuzzy(value):
             return _derived(param, value, follows)
         value = _crisp(value)
