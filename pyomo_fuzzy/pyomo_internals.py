@@ -199,6 +199,11 @@ def declared_bounds(var: VarData) -> tuple[Any, Any]:
     return var._lb, var._ub
 
 
+def complementary_sides(pair: Any) -> tuple[Any, ...]:
+    """The two relations or expressions of a `Complementarity`."""
+    return getattr(pair, "_args", ())
+
+
 def apply_operation(node: Any, args: Any) -> Any:
     """The result of a node's operation on these values."""
     return node._apply_operation(args)

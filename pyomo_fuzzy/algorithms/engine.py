@@ -17,6 +17,7 @@ from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.methods import MaxMin
 from pyomo_fuzzy.methods.stackelberg import Stackelberg
+from pyomo_fuzzy.reformulate.bridges.big_m import trust_notes
 from pyomo_fuzzy.reformulate.crisp import Defuzzifier
 from pyomo_fuzzy.reformulate.definitions import Definitions
 from pyomo_fuzzy.reformulate.definitions.advice import out_of_reach
@@ -88,7 +89,13 @@ class Engine:
         """Turn the solver's point into the model's, and add what every answer should say."""
         model, crisp = self.program.model, setting.crisp
         answer.x, notes = settle_relations(model, answer.x)
-        answer.notes = [*model.notes, *crisp.notes, *answer.notes, *notes]
+        answer.notes = [
+            *model.notes,
+            *trust_notes(self.program),
+            *crisp.notes,
+            *answer.notes,
+            *notes,
+        ]
         answer.alpha, answer.crisp = crisp.alpha, crisp
         if options.objective_reading is not None:
             answer.notes += out_of_reach(model)

@@ -48,7 +48,7 @@ from pyomo_fuzzy.compiler.refusals import (
     unsupported,
 )
 from pyomo_fuzzy.compiler.rows import constraint_rows, subjects
-from pyomo_fuzzy.compiler.unused import unused_notes
+from pyomo_fuzzy.compiler.unused import ignored_notes, unused_notes
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.arguments import direction
 from pyomo_fuzzy.model.base import blamed_on
@@ -139,6 +139,7 @@ class Collection:
                 self._fuzzy_params.append(component)
             if is_passive(component) or component is guard:
                 continue
+            self.model.notes += ignored_notes(component)
             members = component.values() if hasattr(component, "values") else [component]
             if component.is_reference():
                 yield from ((member, self._disjunctions.enclosing(member)) for member in members)

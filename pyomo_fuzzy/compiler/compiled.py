@@ -181,6 +181,8 @@ class CompiledModel:
     definition_names: Sequence[str] = ()
     #: For each equality outside the Disjuncts, the columns that stand alone on one of its sides.
     subjects: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    #: By a row's name and side, what the `BigM` suffix says where the bounds give no big-M.
+    stated_big_m: dict[tuple[str, int], float] = field(default_factory=dict)
     #: Every column, in the order in which the variables were declared; empty without integers.
     declared_order: np.ndarray = field(default_factory=lambda: np.empty(0, int))
     named: NamedParts = field(default_factory=NamedParts)

@@ -121,7 +121,7 @@ class Translator:
 
     def bound(self, bound: Any, absent: float) -> Expr | None:
         """None if the bound is missing or equals `absent`."""
-        if bound is None:
+        if bound is None or (isinstance(bound, FuzzyParamData) and bound._held() is None):
             return None
         expr = self.unbounded(bound)
         if expr.constant == absent:

@@ -8,13 +8,13 @@ from typing import Any
 from pyomo import core
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import Component
-from pyomo.core.expr import identify_variables
+from pyomo.core.expr import identify_variables, polynomial_degree
 from pyomo.core.kernel.base import ICategorizedObject
 from pyomo.gdp.disjunct import DisjunctData
 
 from pyomo_fuzzy.compiler.expressions import Translator
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.pyomo_internals import require_intact
+from pyomo_fuzzy.pyomo_internals import complementary_sides, require_intact
 
 _PASSIVE = {
     core.Var, core.Param, core.Set, core.RangeSet, core.SetOf, core.Expression, core.Suffix,
@@ -24,7 +24,6 @@ _PASSIVE = {
 # By name, so that their packages need not be imported.
 _PASSIVE_NAMES = {"Port", "Connector", "PiecewiseLinearFunction"}
 _WAYS_OUT = {
-    "Complementarity": "mpec.simple_disjunction",
     "Arc": "network.expand_arcs",
     "ContinuousSet": "dae.finite_difference",
     "DerivativeVar": "dae.finite_difference",
@@ -86,6 +85,24 @@ def is_passive(component: Component) -> bool:
 
 def unsupported(component: Component) -> ModelError:
     kind = component.ctype.__name__
-    way_out = _WAYS_OUT.get(kind)
+    way_out = _for_complementarity(component) if kind == "Complementarity" else _WAYS_OUT.get(kind)
     advice = f"apply the transformation {way_out}" if way_out else "transform it"
     return ModelError(f"no backend takes a {kind}; {advice} first")
+
+
+def _for_complementarity(component: Component) -> str:
+    """Disjunctions are exact, but need bounds for their big-Ms, and a linear model."""
+    model = component.model()
+    pairs = model.component_data_objects(component.ctype, active=True)
+    sides = [side for pair in pairs for side in complementary_sides(pair)]
+    rows = model.component_data_objects((core.Constraint, core.Objective), active=True)
+    if any(polynomial_degree(expr) not in (0, 1) for expr in (*sides, *(row.expr for row in rows))):
+        return "mpec.simple_nonlinear"
+    for side in sides:
+        for var in identify_variables(side, include_fixed=False):
+            if var.lower is None or var.upper is None:
+                return (
+                    "mpec.simple_nonlinear (whose answer is local; for an exact one, first give "
+                    f"{var.name} and the pairs' other variables finite bounds)"
+                )
+    return "mpec.simple_disjunction"

@@ -26,7 +26,7 @@ from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.reformulate import bounds
 from pyomo_fuzzy.reformulate.bridges.absolute import AbsoluteValue, has_abs
 from pyomo_fuzzy.reformulate.bridges.base import halves
-from pyomo_fuzzy.reformulate.bridges.big_m import BigM
+from pyomo_fuzzy.reformulate.bridges.big_m import BigM, StatedBigM
 from pyomo_fuzzy.reformulate.bridges.ratio import Ratio, may_hold_ratio
 from pyomo_fuzzy.reformulate.region import Column, LinearRows, Region
 from pyomo_fuzzy.reformulate.tolerances import IDLE_ROW
@@ -41,7 +41,7 @@ class RegionBuilder:
         self._label = name, region.groups.count(name)
         self._columns = dict(region.columns)
         self._ratio, self._abs = Ratio(region.signs), AbsoluteValue(region.magnitudes)
-        self._bridges = self._ratio, self._abs, BigM()
+        self._bridges = StatedBigM(), self._ratio, self._abs, BigM()
         self._blocks: list[LinearRows] = []
         self._plain: list[Row] = []
         self._pending: list[Row] = []

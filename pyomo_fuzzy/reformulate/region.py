@@ -41,6 +41,8 @@ class Program:
         self.deadline = math.inf
         #: The limit that last stopped a solver early.
         self.last_limit = "time limit"
+        #: The names of the rows whose big-M was taken from the `BigM` suffix.
+        self.trusted_big_m: dict[str, None] = {}
         self._columns: dict[Hashable, int] = {}
         self._keys: dict[tuple[Hashable, int], list[Hashable]] = {}
 

@@ -6,6 +6,7 @@ import random
 import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunct, Disjunction
+from pyomo.mpec import Complementarity, complements
 from pytest import approx
 from reference_models import state
 
@@ -216,6 +217,24 @@ def test_the_big_m_suffix_serves_where_bounds_do_not(entries):
     assert any("BigM" in note for note in solution.notes)
 
 
+@pytest.mark.parametrize("edit", ["soften", "fuzzify"])
+def test_rows_win_over_a_big_m_that_an_edit_has_outgrown(edit):
+    m = pyo.ConcreteModel()
+    m.a, m.b = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    m.room = pyo.Constraint(expr=m.a + m.b <= 50)
+    m.one = Disjunction(expr=[[m.a <= 0], [m.b <= 0]])
+    m.BigM = pyo.Suffix(direction=pyo.Suffix.LOCAL)
+    m.BigM[None] = 50
+    m.gain = pyo.Objective(expr=4 * m.a + 5 * m.b, sense=pyo.maximize)
+    if edit == "soften":
+        fz.soften(m.room, relative=0.1)
+    else:
+        fz.fuzzify(m.room, spread=0.1, part="rhs")
+    solution = fz.solve(m, alpha=0.5)
+    assert m.b.value == approx(52.5)
+    assert not any("BigM" in note for note in solution.notes)
+
+
 def test_bounds_win_over_a_big_m_that_is_too_small():
     m = two_sites()
     m.BigM = pyo.Suffix(direction=pyo.Suffix.LOCAL)
@@ -237,3 +256,20 @@ def test_relaxed_indicators_are_refused():
     m.large.binary_indicator_var.domain = pyo.UnitInterval
     with pytest.raises(fz.ModelError, match=r"^large: its indicator is relaxed"):
         fz.solve(m)
+
+
+@pytest.mark.parametrize(
+    ("most", "power", "name"),
+    [(9, 1, "simple_disjunction"), (9, 2, "simple_nonlinear"), (None, 1, "simple_nonlinear")],
+)
+def test_the_advice_for_a_complementarity_works(most, power, name):
+    m = pyo.ConcreteModel()
+    m.u, m.v = pyo.Var(bounds=(0, most), initialize=1), pyo.Var(bounds=(0, 1), initialize=0)
+    m.pair = Complementarity(expr=complements(m.u >= 0, m.v >= 0))
+    m.short = pyo.Var(bounds=(0, None))
+    m.need = pyo.Constraint(expr=m.u + m.short >= 3)
+    m.miss = pyo.Objective(expr=m.short**power + 1 - m.v)
+    with pytest.raises(fz.ModelError, match=f"apply the transformation mpec.{name}"):
+        fz.solve(m)
+    pyo.TransformationFactory(f"mpec.{name}").apply_to(m)
+    assert fz.solve(m).score == approx(1, abs=1e-4)

@@ -163,6 +163,37 @@ def test_signs_zero_infinity_defaults_and_slices():
     assert m.s.number == fz.Triangular(*around(7))
 
 
+def test_none_means_no_limit():
+    m = shop()
+    m.cap = pyo.Param(m.I, initialize={"a": 50, "b": None}, within=pyo.Any, mutable=True)
+    m.x["a"].setub(m.cap["a"]), m.x["b"].setub(m.cap["b"])
+    m.room = pyo.Constraint(expr=m.x["a"] + m.x["b"] <= 70)
+    m.each = pyo.Constraint(m.I, rule=lambda m, i: (1, m.x[i], m.cap[i]))
+    fz.fuzzify(m.cap, spread=0.1)
+    assert fz.solve(m, reading=fz.Necessity(1)).score == approx(3 * 45 + 2 * 25)
+    m.cap["a"], m.cap["b"] = None, (5, 6, 7)
+    assert fz.solve(m, reading=fz.Necessity(1)).score == approx(3 * 69 + 2)
+
+
+def test_what_is_assigned_later_is_converted():
+    u, m = pyo.units, pyo.ConcreteModel()
+    m.cap = pyo.Param(initialize=10, mutable=True, units=u.MW)
+    m.hourly = pyo.Param(initialize=lambda m: 2 * m.cap, mutable=True, units=u.MWh)
+    fz.fuzzify(m.cap, spread=0.1)
+    assert m.hourly.number == fz.Triangular(18, 20, 22)
+    m.cap = 9500 * u.kW
+    with pytest.raises(fz.ModelError, match="cannot be converted"):
+        m.cap = 3 * u.s
+    assert pyo.value(m.cap) == approx(9.5)
+
+
+def test_a_target_on_a_plain_objective_is_noted():
+    m = shop()
+    m.sales.target, m.sales.at_least = 500, 0.5
+    [note] = fz.solve(m).notes
+    assert note.startswith("sales: setting target and at_least on a plain Objective does nothing")
+
+
 def test_an_infinite_bound_stays_absent():
     m = shop()
     m.hours["b"] = math.inf

@@ -21,7 +21,7 @@ from pyomo_fuzzy.model.edits.spread import Fractions, Spread, SpreadDefault
 from pyomo_fuzzy.model.param import sources
 from pyomo_fuzzy.model.param.component import FuzzyParam, adopt
 from pyomo_fuzzy.model.param.member import UNSET, FuzzyParamData
-from pyomo_fuzzy.model.param.parsing import parse_value, refuse_circle
+from pyomo_fuzzy.model.param.parsing import derived, refuse_circle
 from pyomo_fuzzy.model.param.values import holds_fuzzy
 from pyomo_fuzzy.model.relational import FuzzyRelationalConstraintData
 from pyomo_fuzzy.numbers.checks import is_real
@@ -179,7 +179,7 @@ def _follow(
                     left_behind[id(param)] = param, source
                     continue
                 fuzzy, is_changed = _adopted(param, undo), True
-                new = [(index, parse_value(fuzzy, expr, follows=True))]
+                new = [(index, derived(fuzzy, expr))]
                 crisp.update(_assign(fuzzy, new, undo, may_circle))
             if is_changed:
                 changed.append(param)

@@ -28,7 +28,7 @@ from pyomo_fuzzy.model.param.comparisons import truth_of
 from pyomo_fuzzy.model.param.data_files import gathered
 from pyomo_fuzzy.model.param.labels import index_for, respelt
 from pyomo_fuzzy.model.param.member import UNSET, FuzzyParamData
-from pyomo_fuzzy.model.param.parsing import check_value, parse_value, refuse_circle
+from pyomo_fuzzy.model.param.parsing import check_value, derived, parse_value, refuse_circle
 from pyomo_fuzzy.model.param.reports import is_plain, loaded_value
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber
@@ -209,8 +209,10 @@ class FuzzyParam(Param):
         try:
             if self._computed:
                 # Pyomo hands over the number that it made of the expression; see `_derive`.
-                [value], self._computed = self._computed, ()
-            value = self._parse(value, follows)
+                [expr], self._computed = self._computed, ()
+                value = derived(self, expr, follows)
+            else:
+                value = self._parse(value, follows)
             if self._accepts is not None or self.domain is not Reals:
                 check_value(self, index, value)
         except ModelError as error:

@@ -21,7 +21,7 @@ class FuzzyParamData(ParamData):
     """One member of a `FuzzyParam`.
 
     It holds a fuzzy number, or an expression in other fuzzy parameters that it is derived from,
-    or a plain number if it stays crisp: infinity, or what `fuzzify` left alone.
+    or a plain number if it stays crisp: infinity, or what `fuzzify` left alone, None included.
     """
 
     __slots__ = ()
@@ -60,7 +60,7 @@ class FuzzyParamData(ParamData):
     @property
     def _is_fuzzy(self) -> bool:
         source = self._source
-        return source is None or hasattr(source, "is_expression_type")
+        return self._value is not None if source is None else hasattr(source, "is_expression_type")
 
     def _held(self) -> Any:
         if self._value is UNSET:

@@ -30,7 +30,7 @@ def parse_value(param: Param, value: Any, follows: bool) -> Any:
     if isinstance(value, NumericValue):
         value = _in_own_units(param, value)
         if holds_fuzzy(value):
-            return _derived(param, value, follows)
+            return derived(param, value, follows)
         value = _crisp(value)
     if is_real(value) and (value in (math.inf, -math.inf) or (param._was_param and value == value)):
         return value
@@ -82,7 +82,8 @@ def _lies_between(param: Param, end: float) -> bool:
     return (low is None or low <= end) and (high is None or end <= high)
 
 
-def _derived(param: Param, expr: NumericValue, follows: bool) -> Any:
+def derived(param: Param, expr: NumericValue, follows: bool = True) -> Any:
+    """What a member holds for an expression in fuzzy parameters, whatever its units."""
     if is_fuzzy(expr):
         follows = follows or (param._was_param and expr.parent_component() is not param)
         return expr if follows else expr.number
