@@ -23,6 +23,7 @@ from pyomo_fuzzy.analysis.garbage import collector_paused
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.errors import InfeasibleError, SolverError, UnboundedError
 from pyomo_fuzzy.results import suffixes
+from pyomo_fuzzy.results.loaded import answer_for
 from pyomo_fuzzy.results.snapshot import snapshot
 from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.solvers.deadline import now, preparing
@@ -113,6 +114,7 @@ def load(model: BlockData, collection: Collection, solution: Solution) -> None:
     collection.load(solution._require_point())
     StaleFlagManager.mark_all_as_stale(delayed=True)
     _replace_imports(model, solution._suffixes or {})
+    answer_for(model, solution)
 
 
 @contextmanager

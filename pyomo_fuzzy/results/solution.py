@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -27,6 +28,7 @@ from pyomo_fuzzy.deferred import Axes, pandas
 from pyomo_fuzzy.errors import InfeasibleError, ModelError, TimeLimitError, UnboundedError
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.bilevel import check_norm
+from pyomo_fuzzy.model.param.reports import plain_values
 from pyomo_fuzzy.model.pyomo_objects import sides_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.extension import extended
@@ -35,6 +37,7 @@ from pyomo_fuzzy.results import suffixes
 from pyomo_fuzzy.results.base import Result
 from pyomo_fuzzy.results.confidence import confidence_table
 from pyomo_fuzzy.results.goals import GoalResult
+from pyomo_fuzzy.results.loaded import answer_for
 from pyomo_fuzzy.results.options import UsedOptions
 from pyomo_fuzzy.results.plan import Plan, reported_name
 from pyomo_fuzzy.results.plots.memberships import plot_solution
@@ -220,6 +223,15 @@ class Solution(Result):
         StaleFlagManager.mark_all_as_stale(delayed=True)
         self._load_beyond_variables(model)
 
+    def crisp(self, model: BlockData) -> AbstractContextManager[None]:
+        """Within `with solution.crisp(model):`, each fuzzy parameter has a plain value.
+
+        That is its value in `data`, or else its most plausible. The model's own reporting code
+        then runs unedited. The variables stay as they are, so `load` another solution first.
+        """
+        self._require_point()
+        return plain_values(model, getattr(self, "data", {}))
+
     def stability(self) -> Stability:
         """The weights, and the values of rho, for which this point stays optimal."""
         self._require_point()
@@ -256,6 +268,7 @@ class Solution(Result):
 
     def _load_beyond_variables(self, model: BlockData) -> None:
         """Suffixes and Boolean variables, which Pyomo's own results cannot all carry."""
+        answer_for(model, self)
         suffixes.refill(model, self._suffixes or {})
         for block in suffixes.blocks_of(model):
             for boolean in block.component_data_objects(BooleanVar, descend_into=False):

@@ -19,6 +19,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.expression import NamedExpressionData
 from pyomo.core.base.param import ParamData
 
+from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.param.values import holds_fuzzy, most_plausible, value_at
 from pyomo_fuzzy.pyomo_internals import members_made
 
@@ -59,6 +60,8 @@ def loaded_value(named: NamedExpressionData) -> float | None:
 @contextmanager
 def plain_values(block: BlockData, data: Mapping[str, float]) -> Iterator[None]:
     """Give the model's fuzzy parameters the values in `data`, or else their most plausible."""
+    if not isinstance(block, BlockData):
+        raise ModelError(f"expected a Pyomo model, not {type(block).__name__}")
     model = [block, *_blocks_around(block)][-1]
     held = {
         id(member): member._value
