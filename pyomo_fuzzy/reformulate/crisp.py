@@ -20,6 +20,7 @@ from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.crisp_goals import SoftConstraint, read_goal
+from pyomo_fuzzy.reformulate.definitions.running_totals import RunningTotals, Unexpanded
 from pyomo_fuzzy.reformulate.goals import Goal, Limit
 from pyomo_fuzzy.reformulate.readings import Robust
 from pyomo_fuzzy.reformulate.readings.affine import AffineForm, is_fuzzy, split
@@ -116,9 +117,14 @@ class Defuzzifier:
         self.reader = Reader(model)
         #: The rows that are not linear under every reading, or that can be switched off.
         self.other_rows: list[FuzzyRow] = []
+        self.unexpanded: list[FuzzyRow] = []
+        self.totals = RunningTotals(model)
         groups: dict[bool, tuple[list[FuzzyRow], RowTerms]] = {}
         for row in model.fuzzy_rows:
             check_deadline("reading the fuzzy data")
+            if isinstance(row.expr, Unexpanded):
+                self.unexpanded.append(row)
+                continue
             parts = split(row.expr) if row.when is None else None
             form = parts and AffineForm(parts, self.reader.box)
             if not form or not form.is_simple:
@@ -153,8 +159,13 @@ class _Pass:
     def run(self) -> CrispModel:
         for stack in self._shared.stacks:
             self._add_stack(stack)
+        # Robust prices each row's whole spread, so it needs the row written out.
+        robust = [row for row in self._shared.unexpanded if self._robust(row)]
+        totals = (row for row in self._shared.unexpanded if not self._robust(row))
+        self._keep(*self._shared.totals.read(totals, self._meaning, self._builder))
         goals: dict[str, list[Goal]] = {}
-        for item in sorted([*self._shared.other_rows, *self._model.goals], key=self._must_wait):
+        items = [*robust, *self._shared.other_rows, *self._model.goals]
+        for item in sorted(items, key=self._must_wait):
             check_deadline("reading the fuzzy data")
             with blamed_on(item.name):
                 if isinstance(item, FuzzyRow):

@@ -1,11 +1,17 @@
 """A model with definitions must give what the same model gives with them substituted by hand."""
 
+import pickle
+
 import pyomo.environ as pyo
 import pytest
+from pyomo.core.expr import identify_variables
 from pytest import approx
 from reference_models import state
 
 import pyomo_fuzzy as fz
+from pyomo_fuzzy.compiler.collect import Collection
+from pyomo_fuzzy.reformulate.definitions import Definitions
+from pyomo_fuzzy.solvers.deadline import now, preparing
 
 READINGS = [
     {"alpha": 0},
@@ -232,3 +238,134 @@ def test_data_that_objective_reading_cannot_reach_are_noted():
 def test_a_variable_that_is_held_to_a_value_keeps_its_equality(distance):
     m = priced(lambda m: [m.cost == m.price * m.x], lambda m: distance(m.cost - 150))
     assert fz.solve(m, alpha=0).score == approx(distance(7 * 20 - 150), rel=1e-5)
+
+
+SURE = fz.Credibility(0.9)
+ARRANGEMENTS = [
+    lambda before, buy, need, after: before + buy == need + after,
+    lambda before, buy, need, after: need + after == before + buy,
+    lambda before, buy, need, after: after == before + buy - need,
+    lambda before, buy, need, after: before + buy - after == need,
+    lambda before, buy, need, after: after - before == buy - need,
+    lambda before, buy, need, after: 2 * (after + need - before - buy) == 0,
+]
+
+
+def stocked(balance=ARRANGEMENTS[0], opening=4, periods=3):
+    m = pyo.ConcreteModel()
+    m.t = pyo.RangeSet(periods)
+    m.need = fz.FuzzyParam(m.t, initialize=lambda m, t: (9 * t, 10 * t, 11 * t))
+    m.buy, m.stock = pyo.Var(m.t, bounds=(0, None)), pyo.Var([0, *m.t], bounds=(0, None))
+    if opening == "variable":
+        m.opening = pyo.Constraint(expr=m.stock[0] == 4)
+
+    @m.Constraint(m.t)
+    def balance(m, t, balance=balance):
+        before = m.stock[t - 1] if t > 1 or opening == "variable" else opening
+        return balance(before, m.buy[t], m.need[t], m.stock[t])
+
+    m.cost = pyo.Objective(expr=sum(t * m.buy[t] for t in m.t))
+    return m
+
+
+@pytest.mark.parametrize("opening", [0, 4, "variable"])
+@pytest.mark.parametrize("balance", ARRANGEMENTS)
+def test_a_stock_balance_however_it_is_arranged(balance, opening):
+    solution = fz.solve(stocked(balance, opening), reading=SURE, definitions=["balance"])
+    assert solution.score == approx(1.08 * 60 - (4 if opening else 0))
+
+
+@pytest.mark.parametrize("balance", ARRANGEMENTS)
+def test_the_balance_of_a_single_period(balance):
+    assert fz.solve(stocked(balance, 4, 1), reading=SURE, definitions="balance").score == approx(
+        6.8
+    )
+
+
+def test_a_balance_with_an_opening_variable_for_each_period():
+    m = stocked()
+    m.balance.deactivate()
+    m.start = pyo.Var(m.t, bounds=(0, None))
+    m.carry = pyo.Constraint(m.t, rule=lambda m, t: m.start[t] == (m.stock[t - 1] if t > 1 else 4))
+    m.flow = pyo.Constraint(m.t, rule=lambda m, t: m.start[t] + m.buy[t] == m.need[t] + m.stock[t])
+    assert fz.solve(m, reading=SURE, definitions=["carry", "flow"]).score == approx(60.8)
+
+
+def test_the_defined_variable_can_be_stated():
+    m = stocked(lambda before, buy, need, after: buy == need + after - before)
+    as_written = fz.solve(m, reading=SURE, definitions=["balance"])
+    assert "definitions of buy[1]" in as_written.notes[0]
+    assert "pass definitions={'balance': 'stock'}" in as_written.notes[1]
+    for stated in ({"balance": "stock"}, {m.balance: "stock"}, "balance: stock"):
+        solution = fz.solve(m, reading=SURE, definitions=stated)
+        assert solution.score == approx(60.8) == fz.solve(m, **solution.options).score
+    with pytest.raises(fz.ModelError, match="cannot define need"):
+        fz.solve(m, reading=SURE, definitions={"balance": "need"})
+
+
+def long_balance(substituted, periods=45):
+    """Two stores. A transfer leaves one and enters the other, so it cancels in their sum."""
+    m = pyo.ConcreteModel()
+    m.t, m.k = pyo.RangeSet(periods), pyo.RangeSet(2)
+    m.need = fz.FuzzyParam(m.t, m.k, initialize=lambda m, t, k: (8, 9 + t % 3, 12 + k))
+    m.moved, m.kept = fz.FuzzyParam(m.t, default=(0, 1, 3)), fz.FuzzyParam(initialize=(0.8, 0.9, 1))
+    m.make = pyo.Var(m.t, m.k, bounds=(0, 25))
+    m.stock = pyo.Var(m.t, m.k, bounds=(0, 600))
+    m.balance, m.limits = pyo.Constraint(m.t, m.k), pyo.ConstraintList()
+    stock = {(0, k): 5 for k in m.k}
+    for t, k in m.t * m.k:
+        made = m.make[t, k] * (m.kept if k == 1 else 1)
+        level = stock[t - 1, k] + made - m.need[t, k] + (-1) ** k * m.moved[t]
+        stock[t, k] = level if substituted else m.stock[t, k]
+        if substituted:
+            m.limits.add((0, level, 600))
+        else:
+            m.balance[t, k] = m.stock[t, k] == level
+    m.both = pyo.Constraint(m.t, rule=lambda m, t: stock[t, 1] + stock[t, 2] >= 3 + 3 * t)
+    m.safety = pyo.Constraint(m.t, rule=lambda m, t: stock[t, 2] >= m.need[t, 1] / 2)
+    m.cost = pyo.Objective(
+        expr=sum((1 + t % 4) * m.make[t, k] + stock[t, k] / 5 for t, k in m.make)
+    )
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    return m
+
+
+@pytest.mark.parametrize(
+    "options",
+    [*READINGS[:2], READINGS[3], {"reading": "yager1"}, {"reading": fz.Robust(0.1), "alpha": 0.5}],
+)
+def test_a_long_balance_is_read_as_if_written_out(options):
+    m, other = long_balance(False), long_balance(True)
+    solution, want = fz.solve(m, definitions=["balance"], **options), fz.solve(other, **options)
+    assert solution.score == approx(want.score)
+    copy = pickle.loads(pickle.dumps(solution))
+    assert copy.fuzzy_value("stock[45,2]").cut(0) == approx(
+        solution.fuzzy_value(m.stock[45, 2]).cut(0)
+    )
+
+
+def test_a_long_balance_keeps_its_duals_and_its_size():
+    m, options = long_balance(False), {"reading": SURE, "definitions": ["balance"]}
+    score = fz.solve(m, **options).score
+    rate = m.dual[m.balance[7, 2]]
+    m.balance[7, 2] = m.balance[7, 2].body == 1e-3
+    assert (fz.solve(m, **options).score - score) / 1e-3 == approx(rate, rel=1e-4)
+    m = stocked(periods=200)
+    pyo.TransformationFactory("fuzzy.expand").apply_to(m, **options)
+    rows = m.fuzzy_expansion.rows.values()
+    assert sum(len(list(identify_variables(row.body))) for row in rows) < 5 * 200
+
+
+def test_a_long_balance_names_the_period_that_fails():
+    m = stocked(periods=60)
+    m.buy.setub(25)
+    with pytest.raises(fz.InfeasibleError, match=r"the conflict lies in stock\[4\]\."):
+        fz.solve(m, reading=SURE, definitions=["balance"])
+
+
+def test_the_time_limit_covers_the_substitution():
+    model = Collection(stocked()).model
+    step = Definitions(("balance",))
+    assert step.accepts(model)
+    with pytest.raises(fz.TimeLimitError, match="substituting"), preparing(now() - 60, 1):
+        step.apply(model)

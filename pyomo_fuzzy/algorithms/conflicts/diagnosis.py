@@ -75,7 +75,10 @@ def _explain(crisp: CrispModel, limits: Sequence[AnyLimit], method: str) -> Infe
 
 def _blame_constraints(crisp: CrispModel, read: list[Row]) -> InfeasibleError:
     model, columns = crisp.region.program.model, without_constraints(crisp.region)
-    plain = _with_rows(columns, model.rows)
+    # Rows that only define columns of ours can always be met.
+    defining = [row for row in read if row.origin.kind == "definition"]
+    read = [row for row in read if row.origin.kind != "definition"]
+    plain = _with_rows(columns, [*model.rows, *defining])
     if read and is_feasible(plain):
         level = "" if crisp.alpha is None else f" at alpha={crisp.alpha:g}"
         return InfeasibleError(

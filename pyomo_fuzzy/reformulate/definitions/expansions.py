@@ -7,6 +7,7 @@ from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 from pyomo_fuzzy.algebra.expression import Expr, combine, substituter
+from pyomo_fuzzy.solvers.deadline import check_deadline
 
 
 class Definition(NamedTuple):
@@ -32,8 +33,13 @@ class Expansions(Mapping[int, Expr]):
         self._own: dict[int, tuple[int, Expr]] = {}
         substitute = substituter(self)
         for position, one in enumerate(definitions):
+            check_deadline("substituting definitions")
             affine = Expr(one.expr.linear, one.expr.constant)
             self._own[one.column] = position, affine + substitute(Expr(terms=one.expr.terms))
+
+    def short(self, column: int) -> Expr:
+        """A definition as it was written, but with no defined variable in a nonlinear term."""
+        return self._own[column][1]
 
     def expand(self, expr: Expr) -> Expr:
         """`expr` without defined variables; the same object if it holds none."""
@@ -45,6 +51,7 @@ class Expansions(Mapping[int, Expr]):
 
     def _flattened(self, expr: Expr) -> Expr:
         """Opens the outer definitions first, so that each is opened once."""
+        check_deadline("substituting definitions")
         own, parts = self._own, [(1.0, expr)]
         factors = {j: c for j, c in expr.linear.items() if j in own}
         waiting = [(-own[j][0], j) for j in factors]

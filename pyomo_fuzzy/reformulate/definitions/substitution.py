@@ -8,17 +8,25 @@ from dataclasses import replace
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box, Interval
-from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredConstraint, DeclaredGoal, Row
+from pyomo_fuzzy.compiler.compiled import (
+    CompiledModel,
+    DeclaredConstraint,
+    DeclaredGoal,
+    FuzzyRow,
+    Row,
+)
 from pyomo_fuzzy.compiler.rows import fuzzy_rows, holds_parameter
 from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.reformulate.definitions.expansions import Definition, Expansions
-from pyomo_fuzzy.solvers.deadline import check_deadline
+from pyomo_fuzzy.reformulate.definitions.running_totals import Separable, Unexpanded
+
+#: Rows are written out in full unless that makes them this many times longer, all told.
+_MOST_GROWTH = 10
 
 
 def substituted(model: CompiledModel, definitions: list[Definition]) -> CompiledModel:
     """A defined variable's column stays, fixed at 0 and in no row. Its bounds become rows."""
     values = Expansions(definitions)
-    gone = {one.row for one in definitions}
     result = replace(
         model,
         lower=model.lower.copy(),
@@ -30,39 +38,63 @@ def substituted(model: CompiledModel, definitions: list[Definition]) -> Compiled
         definition_names=[one.row for one in definitions],
         notes=[*model.notes, _note(model, definitions)],
     )
+    gone = set(result.definition_names)
+    rows = [row for row in (*model.fuzzy_rows, *model.rows) if row.name not in gone]
+    # A follower's problem is told from the leader's by the variables that its rows hold.
+    is_long = model.hierarchy is None and _growth(rows, definitions) > _MOST_GROWTH
+    can_wait = Separable(model, values) if is_long else lambda _: False
 
-    def expand(expr: Expr) -> Expr:
-        check_deadline("substituting definitions")
-        return values.expand(expr)
+    def add(row: Row | FuzzyRow) -> None:
+        is_equality = row.from_equality if isinstance(row, FuzzyRow) else row.lower == row.upper
+        if row.when is None and not is_equality and can_wait(row.expr):
+            for half in _halves(row):
+                result.add_row(half._replace(expr=Unexpanded(half.expr, values)))
+        elif (expr := values.expand(row.expr)) is row.expr:
+            result.add_row(row)
+        elif isinstance(row, FuzzyRow):
+            result.add_row(row._replace(expr=expr))
+        elif holds_parameter(expr):
+            result.fuzzy_rows += _halves(row._replace(expr=expr))
+        else:
+            result.add_row(row._replace(expr=expr, native=False))
 
-    for fuzzy in (fuzzy for fuzzy in model.fuzzy_rows if fuzzy.name not in gone):
-        result.fuzzy_rows.append(fuzzy._replace(expr=expand(fuzzy.expr)))
-    for row in (row for row in model.rows if row.name not in gone):
-        expr = expand(row.expr)
-        _add(result, row if expr is row.expr else row._replace(expr=expr, native=False))
+    for row in rows:
+        add(row)
     spans: dict[int, Interval] = {}
     box = Box(lambda j: spans.get(j) or model.span(j))
     for _, column, expr, _, (lower, upper) in definitions:
         low, high = spans[column] = box.range(expr)
-        if low < lower or high > upper:
+        if (low < lower or high > upper) and not can_wait(Expr.column(column)):
             # Terms may cancel once all is substituted.
-            expr = expand(Expr.column(column))
-            low, high = spans[column] = box.range(expr)
+            low, high = spans[column] = box.range(values[column])
         sides = lower if low < lower else -math.inf, upper if high > upper else math.inf
         if sides != (-math.inf, math.inf):
-            _add(result, Row(model.names[column], expr, *sides))
+            add(Row(model.names[column], Expr.column(column), *sides))
     result.lower[list(values)] = result.upper[list(values)] = 0.0
     return result
 
 
-def _add(model: CompiledModel, row: Row) -> None:
-    if row.native or not holds_parameter(row.expr):
-        model.rows.append(row)
-        return
+def _growth(rows: list[Row | FuzzyRow], definitions: list[Definition]) -> float:
+    """At most how many times longer the rows and bounds get by substitution."""
+    sizes: dict[int, float] = {}
+
+    def size(expr: Expr) -> float:
+        return sum(sizes.get(j, 1.0) for j in expr.linear) + len(expr.terms)
+
+    for one in definitions:
+        sizes[one.column] = size(one.expr)
+    exprs = [row.expr for row in rows if any(j in sizes for j in row.expr.linear)]
+    after = sum(map(size, exprs))
+    after += sum(sizes[one.column] for one in definitions if one.bounds != (-math.inf, math.inf))
+    exprs += [one.expr for one in definitions]
+    return after / sum(len(expr.linear) + len(expr.terms) + 1 for expr in exprs)
+
+
+def _halves(row: Row | FuzzyRow) -> list[FuzzyRow]:
+    if isinstance(row, FuzzyRow):
+        return [row]
     low, high = (Expr.of(side) if math.isfinite(side) else None for side in (row.lower, row.upper))
-    model.fuzzy_rows += [
-        r._replace(when=row.when) for r in fuzzy_rows(row.name, row.expr, low, high)
-    ]
+    return [half._replace(when=row.when) for half in fuzzy_rows(row.name, row.expr, low, high)]
 
 
 def _goal(
