@@ -18,7 +18,8 @@ dependencies:
   - pyyaml>=6
   - glpk>=5.0
   - swiglpk>=5.0.13
-  - highspy>=1.8
+  - highspy>=1.12
+  - typing_extensions
   - ipopt>=3.14
   - cyipopt
   # The extras, which the tests need.

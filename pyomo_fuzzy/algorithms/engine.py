@@ -93,6 +93,7 @@ class Engine:
             *model.notes,
             *trust_notes(self.program),
             *crisp.notes,
+            *self.program.solvers.notes,
             *answer.notes,
             *notes,
         ]

@@ -5,7 +5,8 @@
     solvers.close()
 
 Linear problems go to `solver`, by default GLPK and then HiGHS. Nonlinear ones go to
-`nlp_solver`, or else to `solver` if it takes them, or else to Ipopt.
+`nlp_solver`, or else to `solver` if it takes them, or else to Ipopt. If they have integers and
+none of those takes them, they go to SCIP if it is installed.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from __future__ import annotations
 import enum
 from collections.abc import Mapping
 
+from pyomo_fuzzy.deferred import loading
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.solvers.external.backend import backend_of
 from pyomo_fuzzy.solvers.external.interface import PyomoSolver
@@ -70,9 +72,16 @@ class Solvers:
             self._nonlinear = self._linear if _takes_nonlinear(self._linear) else _Own.IPOPT
         if options is not None and not isinstance(options, Mapping):
             raise ModelError(f"solver_options must be a dict of names and values, not {options!r}.")
-        self._options = self._share_out(options or {})
+        self._given = options or {}
+        self._options = self._share_out(self._given)
         self._backends: dict[_Solver, Backend] = {}
         self._extras: list[Backend | RepeatedLp] = []
+        #: For problems that are nonlinear and have integers.
+        able = [self._nonlinear, *filter(_takes_nonlinear, [self._linear])]
+        self._minlp = next(filter(_takes_integers, able), None)
+        self.was_given_minlp_solver = self._minlp is not None
+        #: What a solution should say of the choices made so far.
+        self.notes: list[str] = []
 
     def backend_for(self, problem: Problem) -> Backend:
         """The backend that takes problems of this kind, and keeps its state between them."""
@@ -109,16 +118,25 @@ class Solvers:
             backend.close()
 
     def _minlp_solver(self) -> _Solver:
-        if _takes_integers(self._nonlinear):
-            return self._nonlinear
-        if _takes_nonlinear(self._linear) and _takes_integers(self._linear):
-            return self._linear
-        raise NeedsMinlpSolver(
-            f"The model is nonlinear and has integer variables, which {_name(self._nonlinear)} "
-            'cannot take. Pass a MINLP solver, such as nlp_solver="scip_direct" (from the scip '
-            'extra: pip install ".[scip]"), or linearise the goals with the fuzzy.taylor '
-            "transformation."
-        )
+        if self._minlp is None:
+            try:
+                with loading():
+                    import pyscipopt  # noqa: F401
+            except ImportError:
+                raise NeedsMinlpSolver(
+                    "The model is nonlinear and has integer variables, which "
+                    f"{_name(self._nonlinear)} cannot take. Install SCIP (pip install pyscipopt), "
+                    "which is then used as scip_direct; or pass another MINLP solver as "
+                    "nlp_solver; or linearise the goals with the fuzzy.taylor transformation."
+                ) from None
+            self._minlp = PyomoSolver("scip_direct")
+            shared = in_own_names(self._given)[1]
+            self._options[self._minlp] = {k: v for k, v in shared.items() if k != "threads"}
+            self.notes.append(
+                "The model is nonlinear and has integer variables, so it went to SCIP. Pass "
+                'nlp_solver="scip_direct" to give SCIP options, or name another MINLP solver.'
+            )
+        return self._minlp
 
     def _make(self, solver: _Solver) -> Backend:
         options = self._options.get(solver, {})

@@ -1,4 +1,5 @@
 import itertools
+import sys
 
 import pyomo.environ as pyo
 import pytest
@@ -57,13 +58,16 @@ def three_levels(second):
 
 
 @pytest.mark.parametrize(
-    ("second", "candidates"),
+    ("second", "has_scip", "candidates"),
     [
-        (lambda x: dot((1, -2, 1), x), ["I", "IIa", "IIb"]),
-        (lambda x: (x[0] + x[2] + 1) / (x[1] + 2), ["I"]),
+        (lambda x: dot((1, -2, 1), x), False, ["I", "IIa", "IIb"]),
+        (lambda x: (x[0] + x[2] + 1) / (x[1] + 2), False, ["I"]),
+        (lambda x: (x[0] + x[2] + 1) / (x[1] + 2), True, ["I", "IIa", "IIb"]),
     ],
 )
-def test_three_minimising_levels_with_integers(second, candidates):
+def test_three_minimising_levels_with_integers(second, has_scip, candidates, monkeypatch):
+    if not has_scip:
+        monkeypatch.setitem(sys.modules, "pyscipopt", None)
     m, gains, points = three_levels(second)
     solution = fz.solve(m)
     ranges = [(min(map(gain, points)), max(map(gain, points))) for gain in gains]

@@ -1,3 +1,5 @@
+import sys
+
 import pyomo.environ as pyo
 import pytest
 from pytest import approx
@@ -57,7 +59,8 @@ def test_a_point_without_a_gradient_is_refused():
         taylor.apply_to(m, point=pyo.ComponentMap([(m.x[0], 0)]))
 
 
-def test_it_frees_an_integer_model_from_needing_a_minlp_solver():
+def test_it_frees_an_integer_model_from_needing_a_minlp_solver(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyscipopt", None)
     m = continuous(2, (1, 4))
     m.x.domain = pyo.Integers
     m.g = fz.FuzzyGoal(range(2), rule=lambda m, k: m.x[k] / (m.x[1 - k] + 1), sense=pyo.maximize)

@@ -1,9 +1,12 @@
 import subprocess
 import sys
 from math import inf
+from types import SimpleNamespace
 
+import pyomo.environ as pyo
 import pytest
 
+import pyomo_fuzzy as fz
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.solvers.choice import NeedsMinlpSolver, Solvers
@@ -25,16 +28,48 @@ SCIP = "scip_direct"
         ({"solver": SCIP, "nlp_solver": "ipopt"}, [SCIP, SCIP, "ipopt", SCIP]),
     ],
 )
-def test_routing(given, names, build):
+def test_routing(given, names, build, monkeypatch):
     solvers = Solvers(**given)
     problems = [build(e, integer=whole) for e in (x, x * x) for whole in (False, True)]
     for problem, name in zip(problems, names, strict=False):
         backend = solvers.backend_for(problem)
         assert backend.name == name
         assert backend is solvers.backend_for(problem)
+    assert solvers.notes == []
     if len(names) < 4:
+        assert solvers.backend_for(problems[3]).name == SCIP
+        assert "went to SCIP" in solvers.notes[0]
+        monkeypatch.setitem(sys.modules, "pyscipopt", None)
         with pytest.raises(NeedsMinlpSolver, match=r"scip_direct.*fuzzy\.taylor"):
-            solvers.backend_for(problems[3])
+            Solvers(**given).backend_for(problems[3])
+
+
+def test_a_nonlinear_integer_model_goes_to_scip_and_says_so():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(2), within=pyo.Integers, bounds=(0, 9))
+    m.disc = pyo.Constraint(expr=m.x[0] ** 2 + m.x[1] ** 2 <= 45)
+    m.area = fz.FuzzyGoal(expr=m.x[0] * m.x[1], target=25, limit=0)
+    best = max(a * b for a in range(10) for b in range(10) if a * a + b * b <= 45)
+    solution = fz.solve(m, solver_options={"mipgap": 0, "threads": 1})
+    assert (solution.solver, solution.status) == (SCIP, "optimal")
+    assert solution.score == pytest.approx(best / 25)
+    assert "went to SCIP" in str(solution)
+
+
+def test_a_first_solve_loads_no_more_than_it_needs():
+    script = """
+import sys, pyomo.environ as pyo, pyomo_fuzzy as fz
+m = pyo.ConcreteModel()
+m.x = pyo.Var(bounds=(0, 4))
+m.room = pyo.Constraint(expr=2 * m.x <= 5)
+m.size = fz.FuzzyGoal(expr=m.x, sense=pyo.maximize)
+fz.solve(m)
+print([name for name in ("scipy.stats", "pandas", "matplotlib", "cyipopt") if name in sys.modules])
+from pyomo.common.dependencies import scipy, scipy_available
+print(bool(scipy_available), scipy.stats.norm.cdf(0))
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.split() == ["[]", "True", "0.5"]
 
 
 def test_side_problems_have_their_own_backend_and_count_in_the_time(build):
@@ -67,10 +102,14 @@ def test_bad_choices_are_refused_at_once(given, message, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_missing_solver_says_how_to_install_it(monkeypatch):
+@pytest.mark.parametrize(("python", "has_wheel"), [((3, 13), True), ((3, 14), False)])
+def test_a_missing_ipopt_says_how_to_install_it(python, has_wheel, monkeypatch):
     monkeypatch.setitem(sys.modules, "cyipopt", None)
-    with pytest.raises(ModelError, match="conda install"):
+    system = SimpleNamespace(version_info=python, platform="linux")
+    monkeypatch.setattr("pyomo_fuzzy.solvers.ipopt.options.sys", system)
+    with pytest.raises(ModelError, match=r"conda install.*pip install pyscipopt") as refusal:
         Solvers(nlp_solver="ipopt")
+    assert ("cyipopt-wheels" in str(refusal.value)) == has_wheel
 
 
 def test_options_reach_the_solver_that_knows_them(build, solve):

@@ -20,7 +20,6 @@ from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.reformulate.bounds import is_convex_row, refined_box
 from pyomo_fuzzy.reformulate.region import Region
-from pyomo_fuzzy.solvers.choice import NeedsMinlpSolver
 from pyomo_fuzzy.solvers.problem import Problem, Status
 
 _EXTRA_STARTS = 4
@@ -37,14 +36,13 @@ _MOST_PIECE_BINARIES = 8
 
 def solve_nonlinear(region: Region, problem: Problem, share: float) -> Outcome:
     """Minimise; the status is `OPTIMAL` only if the optimum is proved global."""
-    try:
+    free = np.flatnonzero(problem.integer & (problem.lower < problem.upper)).tolist()
+    # A few binaries of our own making are no reason to call on a MINLP solver.
+    are_few_of_ours = 0 < len(free) <= _MOST_PIECE_BINARIES and all(
+        j in region.columns and region.columns[j].picks_piece for j in free
+    )
+    if not are_few_of_ours or region.program.solvers.was_given_minlp_solver:
         return _smooth(region, problem, share)
-    except NeedsMinlpSolver:
-        # A few binaries of our own making are no reason to demand a MINLP solver.
-        free = np.flatnonzero(problem.integer & (problem.lower < problem.upper)).tolist()
-        ours = all(j in region.columns and region.columns[j].picks_piece for j in free)
-        if not ours or len(free) > _MOST_PIECE_BINARIES:
-            raise
     outcomes, problem = [], replace(problem, objective=problem.objective.without_constant())
     for choice in itertools.product((0.0, 1.0), repeat=len(free)):
         lower, upper = problem.lower.copy(), problem.upper.copy()
@@ -82,7 +80,7 @@ def _smooth(region: Region, problem: Problem, share: float) -> Outcome:
     if failure is None and convex:
         is_optimal = first.x is not None and _is_checked(region, problem, first)
         return replace(first, status=Status.OPTIMAL) if is_optimal else first
-    if first.x is not None and _is_at_floor(region, problem.objective, first.x):
+    if first.x is not None and _is_at_lower_bound(region, problem.objective, first.x):
         return first
     if first.x is not None:
         return _best(problem, [first, *_trials(region, problem, first)])
@@ -111,7 +109,7 @@ def _is_convex_problem(region: Region, problem: Problem) -> bool:
     )
 
 
-def _is_at_floor(region: Region, cost: Expr, x: np.ndarray) -> bool:
+def _is_at_lower_bound(region: Region, cost: Expr, x: np.ndarray) -> bool:
     """Whether the bounds alone leave another start nothing to gain, as when all goals are met."""
     excess = cost.evaluate(x) - region.box.range(cost)[0]
     return excess <= SAME_OPTIMUM * size_at(cost, x.tolist())

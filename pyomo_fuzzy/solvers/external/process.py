@@ -12,9 +12,12 @@ from contextlib import contextmanager
 from pyomo.common.tee import redirect_fd
 from pyomo.common.tempfiles import TempfileManager
 
-from pyomo_fuzzy.interrupts import shared
+from pyomo_fuzzy.solvers.logs import quietened
 
 _TURN = threading.RLock()
+
+#: Holds back Pyomo's warnings, which would be about models that the user never wrote.
+silence = quietened("pyomo", logging.CRITICAL)
 
 
 @contextmanager
@@ -29,19 +32,6 @@ def turn(seconds: float = math.inf) -> Iterator[None]:
         yield
     finally:
         _TURN.release()
-
-
-@shared
-@contextmanager
-def silence() -> Iterator[None]:
-    """Hold back Pyomo's warnings, which would be about models that the user never wrote."""
-    logger = logging.getLogger("pyomo")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
 
 
 @contextmanager

@@ -19,7 +19,7 @@ from pyomo_fuzzy.solvers.ipopt import tolerances
 from pyomo_fuzzy.solvers.ipopt.callbacks import Callbacks
 from pyomo_fuzzy.solvers.ipopt.lifting import Form, Lifted
 from pyomo_fuzzy.solvers.ipopt.optimality import Iterate
-from pyomo_fuzzy.solvers.ipopt.options import import_cyipopt
+from pyomo_fuzzy.solvers.ipopt.options import import_cyipopt, unlogged
 from pyomo_fuzzy.solvers.ipopt.poles import is_at_pole, slides_into_pole
 from pyomo_fuzzy.solvers.problem import Problem, Status
 from pyomo_fuzzy.solvers.tolerances import FEASIBLE
@@ -79,7 +79,7 @@ class Run:
 
     def finding(self) -> Finding:
         """Solve, and examine the point."""
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), unlogged():
             found = self._with_rescalings()
             if found.status is Status.LOCAL:
                 found = self._along_valley(found)
@@ -98,11 +98,15 @@ class Run:
             if turn or self._plan.form is not Form.PLAIN:
                 callbacks.rescale()
             latest = self._examine(*self._solve())
+            if latest.status is Status.UNBOUNDED or (
+                latest.status is Status.LOCAL
+                and found is not None
+                and _is_running_away(problem, found.x, latest.x)
+            ):
+                return self._far_optimum(latest) or Finding(Status.UNBOUNDED)
             if latest.status is not Status.LOCAL:
                 failed = latest.status in (None, Status.INFEASIBLE)
                 return found if found is not None and failed else latest
-            if found is not None and _is_running_away(problem, found.x, latest.x):
-                return Finding(Status.UNBOUNDED)
             found = latest
             # Tolerances that were set for a much steeper place are met too early.
             units, factors = callbacks.fitting_scales()
@@ -116,6 +120,22 @@ class Run:
                 break
         assert found is not None
         return found
+
+    def _far_optimum(self, far: Finding) -> Finding | None:
+        """Ipopt calls any iterate past 1e20 divergent. In its own units, it may settle."""
+        for _ in range(_MOST_RESCALINGS):
+            if far.last is None or not np.isfinite(far.last).all():
+                return None
+            self._callbacks.rescale()
+            latest = self._examine(*self._solve())
+            if latest.status is Status.TIME_LIMIT:
+                return latest
+            if latest.status not in (Status.LOCAL, Status.UNBOUNDED):
+                return None
+            if latest.stationary and not _is_running_away(self._problem, far.last, latest.x):
+                return latest
+            far = latest
+        return None
 
     def _solve(self) -> tuple[np.ndarray, dict[str, Any]]:
         solver = import_cyipopt().Problem(**self._callbacks.arguments(self._plan.slack))
@@ -151,6 +171,7 @@ class Run:
         ended = replace(ended, out_of_iterations=report["status"] == _OUT_OF_ITERATIONS)
         missed = violation(problem, x)
         if status is Status.UNBOUNDED:
+            callbacks.move_to(y)
             return ended
         if missed > FEASIBLE:
             if status is Status.LOCAL:
