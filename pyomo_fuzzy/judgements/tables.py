@@ -1,0 +1,147 @@
+"""Finds the square of judgements in a table, wherever a sheet has put its labels."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from pyomo_fuzzy.errors import ModelError, some_of
+from pyomo_fuzzy.judgements.cells import check_count, is_left_out, judgement, label_key
+from pyomo_fuzzy.numbers.scales import Scale
+
+#: A row's label, a column's label, and what stands where they meet.
+Cell = tuple[Any, Any, Any]
+_Grid = list[list[Any]]
+
+#: How many rows of titles, and columns of margin, may come before the labels.
+_MARGIN = 8
+
+
+class _Square(NamedTuple):
+    rows: list[Any]
+    columns: list[Any]
+    cells: _Grid
+
+    def keys(self) -> tuple[list[Any], list[Any]]:
+        return [*map(label_key, self.rows)], [*map(label_key, self.columns)]
+
+    def shared(self) -> int:
+        rows, columns = self.keys()
+        return len({*rows} & {*columns})
+
+    def criteria(self) -> list[Any] | None:
+        """All of them in order, if the labels are those of a square or of a triangle."""
+        rows, columns = self.keys()
+        if {*rows} == {*columns}:
+            return self.rows or None
+        # A triangle may do without its blank row and column.
+        if rows[1:] == columns[:-1]:
+            return [*self.rows, self.columns[-1]]
+        if rows[:-1] == columns[1:]:
+            return [*self.columns, self.rows[-1]]
+        if rows == columns[:-1] and is_left_out(self.cells[-1][0]):
+            return self.columns
+        return None
+
+
+def cells_of_rows(rows: Sequence[Sequence[Any]]) -> list[Cell]:
+    """The cells of a square of lists, whose criteria are numbered from 0."""
+    check_count(len(rows))
+    for i, row in enumerate(rows):
+        if len(row) != len(rows):
+            raise ModelError(
+                f"the table has {len(rows)} rows, but row {i} has {len(row)} cells; write None "
+                "for a cell that is left out"
+            )
+    return [(i, j, cell) for i, row in enumerate(rows) for j, cell in enumerate(row)]
+
+
+def cells_of_frame(frame: Any, scale: Scale) -> list[Cell]:
+    """The cells of a DataFrame. The labels may be its own, or among its cells below a title."""
+    filled = frame.notna().to_numpy(bool)
+    check_count(min(filled.any(axis=0).sum(), filled.any(axis=1).sum()) - _MARGIN)
+    square = _find(frame, scale)
+    criteria = _checked_criteria(square)
+    return [(label, label, None) for label in criteria] + [
+        (row, column, cell)
+        for row, cells in zip(square.rows, square.cells, strict=True)
+        for column, cell in zip(square.columns, cells, strict=True)
+    ]
+
+
+def _find(frame: Any, scale: Scale) -> _Square:
+    """The reading under which the rows and the columns have most labels in common."""
+    is_numbered = frame.index.dtype.kind == "i" and frame.index.name is None
+    index = frame.index.to_frame().to_numpy(object).tolist()
+    headers = [None if str(h).startswith("Unnamed: ") else h for h in frame.columns.tolist()]
+    cells = frame.to_numpy(object).tolist()
+    grid = [[None] * frame.index.nlevels + headers, *map(list.__add__, index, cells)]
+    squares = [
+        _square(grid, top, left)
+        for top in range(min(len(grid), _MARGIN))
+        for left in range(is_numbered, min(len(grid[0]), _MARGIN))
+        if top == 0 or not any(_is_judgement(cell, scale) for cell in grid[top][left + 1 :])
+    ]
+    best = max(squares, key=_Square.shared, default=_Square([], [], []))
+    is_bare = is_numbered and len(cells) == len(headers) > 0 and None not in headers
+    if is_bare and (_is_judgement(cells[0][0], scale) or not best.shared()):
+        # Without labels of their own, the rows are in the order of the columns.
+        return _Square(headers, headers, cells)
+    return best
+
+
+def _square(grid: _Grid, top: int, left: int) -> _Square:
+    """What lies below and right of a corner, less blank lines and lone remarks."""
+    header, body = grid[top][left + 1 :], [row[left:] for row in grid[top + 1 :]]
+    keys = {*map(label_key, header)}
+    body = [
+        row
+        for row in body
+        if not all(map(is_left_out, row[1:]))
+        or (not is_left_out(row[0]) and label_key(row[0]) in keys)
+    ]
+    used = [
+        k
+        for k, label in enumerate(header, 1)
+        if not (is_left_out(label) and all(is_left_out(row[k]) for row in body))
+    ]
+    cells = [[row[k] for k in used] for row in body]
+    return _Square([row[0] for row in body], [header[k - 1] for k in used], cells)
+
+
+def _is_judgement(cell: Any, scale: Scale) -> bool:
+    try:
+        return not is_left_out(cell) and bool(judgement(cell, scale))
+    except ModelError:
+        return False
+
+
+def _checked_criteria(square: _Square) -> list[Any]:
+    if not square.rows or not square.columns:
+        raise ModelError(
+            "the table has no judgements beside its labels; if it was read from a file, check its "
+            "sep= and encoding="
+        )
+    rows, columns = square.keys()
+    for side, labels, keys in (("row", square.rows, rows), ("column", square.columns, columns)):
+        if any(map(is_left_out, labels)):
+            raise ModelError(
+                f"a {side} of judgements has no label; the {side}s are {some_of(labels, 8, repr)}"
+            )
+        [(key, count)] = Counter(keys).most_common(1)
+        if count > 1:
+            raise ModelError(
+                f"the table has the {side} {labels[keys.index(key)]!r} twice; give each expert a "
+                "square table, or a dict by pair"
+            )
+    if criteria := square.criteria():
+        return criteria
+    only_rows = [label for label in square.rows if label_key(label) not in columns]
+    only_columns = [label for label in square.columns if label_key(label) not in rows]
+    odd = (
+        f"only the {side} have {some_of(labels, name=repr)}"
+        for side, labels in (("rows", only_rows), ("columns", only_columns))
+        if labels
+    )
+    raise ModelError(f"rows and columns must name the same criteria, but {' and '.join(odd)}")
