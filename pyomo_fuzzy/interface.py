@@ -7,6 +7,7 @@ from pyomo_fuzzy.analysis.front import front
 from pyomo_fuzzy.analysis.solve import solve
 from pyomo_fuzzy.analysis.sweep import sweep
 from pyomo_fuzzy.analysis.tradeoff_plot import plot_tradeoff
+from pyomo_fuzzy.analysis.weighting import ahp, best_worst
 from pyomo_fuzzy.errors import (
     FuzzyError,
     InfeasibleError,
@@ -75,3 +76,4 @@ from pyomo_fuzzy.results.simulation import Simulation
 from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.results.stability import Stability
 from pyomo_fuzzy.results.sweep import Sweep
+from pyomo_fuzzy.results.weights import Weights

@@ -11,6 +11,7 @@ from pyomo.common.config import Bool, ConfigDict, ConfigValue
 from pyomo.core import Component
 from pyomo.core.base.indexed_component import IndexedComponent
 
+from pyomo_fuzzy.algorithms.phases.weights import NotedWeights
 from pyomo_fuzzy.algorithms.spelling import build, entries, head_of
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.methods import METHODS
@@ -115,6 +116,9 @@ def _weights(given: Any) -> Any:
         if name in weights:
             raise ModelError(f"weights: {name} appears twice")
         weights[name] = non_negative(weight, f"the weight of {name}")
+    if isinstance(notes := getattr(given, "notes", None), tuple):
+        weights = NotedWeights(weights)
+        weights.notes = notes
     return weights
 
 

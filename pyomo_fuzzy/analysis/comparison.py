@@ -14,6 +14,7 @@ from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.algebra.structure import denominators
 from pyomo_fuzzy.algorithms.bilevel.negotiation import MODELS
+from pyomo_fuzzy.algorithms.phases.weights import misleading
 from pyomo_fuzzy.analysis.grid import MOST_POINTS, Point
 from pyomo_fuzzy.analysis.sweep import solve_points
 from pyomo_fuzzy.compiler.collect import Collection
@@ -33,9 +34,10 @@ def compare(
 ) -> pandas.DataFrame:
     """A DataFrame with a row for each method that applies; the model is left untouched.
 
-    The methods that do not apply are in its `attrs["left_out"]`, each with the reason. A bilevel
-    program's table opens with its three negotiated models and its Stackelberg solution. Other
-    options are as for `solve`, and `time_limit` applies to each row.
+    The methods that do not apply are in its `attrs["left_out"]`, each with the reason. Each
+    row's notes are in `attrs["notes"]`, and those that warn of the weights also in a column. A
+    bilevel program's table opens with its three negotiated models and its Stackelberg solution.
+    Other options are as for `solve`, and `time_limit` applies to each row.
     """
     if "method" in options:
         raise ModelError("compare takes methods=[...], not method=")
@@ -104,6 +106,9 @@ def _table(rows: list[tuple[object, Solution]], left_out: Mapping[str, str]) -> 
         table[f"{level}.regret"] = [math.nan if r is None else r for r in regrets]
     if any(one.score is None for one in solutions):
         table["message"] = [one.message or "" for one in solutions]
+    if any(warnings := [" ".join(misleading(one.notes)) for one in solutions]):
+        table["notes"] = warnings
     table = table.set_index("method")
+    table.attrs["notes"] = {k: one.notes for k, one in zip(table.index, solutions, strict=True)}
     table.attrs["left_out"] = dict(left_out)
     return table

@@ -17,12 +17,13 @@ from typing import TYPE_CHECKING, Any
 from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.phases.weights import misleading
 from pyomo_fuzzy.analysis.garbage import collector_paused
 from pyomo_fuzzy.analysis.grid import Point, grid, groups
 from pyomo_fuzzy.analysis.moving_ranges import with_range_notes
 from pyomo_fuzzy.analysis.workers import in_parallel, in_turn, without_solution
 from pyomo_fuzzy.compiler.collect import Collection
-from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.results.sweep import Sweep
 
@@ -61,7 +62,21 @@ def sweep(
         if missed := sum(one.status == "interrupted" for one in solutions):
             message = f"The sweep was interrupted after {len(points) - missed} of {len(points)}"
             warnings.warn(f"{message} points.", stacklevel=2)
-        return Sweep(points, *with_range_notes(collection.model, points, solutions))
+        solutions, notes = with_range_notes(collection.model, points, solutions)
+        return Sweep(points, solutions, (*notes, *_weight_notes(solutions)))
+
+
+def _weight_notes(solutions: Sequence[Solution]) -> list[str]:
+    places: dict[str, list[int]] = {}
+    for position, solution in enumerate(solutions):
+        for note in misleading(solution.notes):
+            places.setdefault(note, []).append(position)
+    return [
+        note
+        if len(at) == len(solutions)
+        else f"At point{'s' * (len(at) > 1)} {some_of(at)}: {note}"
+        for note, at in places.items()
+    ]
 
 
 def solve_points(

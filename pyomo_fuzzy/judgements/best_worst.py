@@ -60,14 +60,17 @@ def priorities(from_best: Any, to_worst: Any, scale: Scale, criteria: Criteria) 
 
 
 def _fit(answers: _Answers) -> tuple[list[Limit], Any]:
-    """Criterion k has the points 3k, 3k + 1 and 3k + 2, and a quotient is (l/u, m/m, u/l)."""
+    """Criterion k has the points 3k, 3k + 1 and 3k + 2, and a quotient is (l/u, m/m, u/l).
+
+    The best and the worst are compared with themselves too, which limits their own spreads.
+    """
     best, worst = answers.ends[0]
     size = len(answers.from_best)
     judged = [(best, k, ratio) for k, ratio in answers.from_best.items()]
     judged += [(k, worst, ratio) for k, ratio in answers.to_worst.items()]
     limits = [Limit(k, k + 1, 1, 1.0, 0.0) for k in range(3 * size) if k % 3 < 2]
     for i, j, (a, b, _, d) in dict.fromkeys(judged):
-        for point, centre in enumerate((a, b, d) if i != j else ()):
+        for point, centre in enumerate((a, b, d)):
             limits += band(3 * i + point, 3 * j + 2 - point, centre, 1.0, 1.0)
     return limits, fit(3 * size, limits)
 

@@ -14,7 +14,7 @@ from pyomo_fuzzy.numbers.number import FuzzyNumber
 ACCEPTABLE = 0.1
 NOT_UNIQUE = (
     "Other weights fit the judgements as well; these make the next largest gaps least, and "
-    "`ranges` says how far each can move."
+    "their ranges say how far each can move."
 )
 
 

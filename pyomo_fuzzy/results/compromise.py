@@ -10,7 +10,7 @@ import numpy as np
 from pyomo_fuzzy.algebra.structure import size_at
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.binding import binding_at
-from pyomo_fuzzy.algorithms.phases.weights import Weights, weighted
+from pyomo_fuzzy.algorithms.phases.weights import Weights, notes_on, weighted
 from pyomo_fuzzy.algorithms.setting import rests_on_ranges
 from pyomo_fuzzy.errors import InfeasibleError, ModelError
 from pyomo_fuzzy.methods import Hannan, MaxMin, Method, Pal, Tanaka, WeightedSum
@@ -77,6 +77,8 @@ def best_of(
     if _may_prefer_dominated(chosen, goals, trade, list(points.values()), score):
         caveats.append(f"{chosen.name} can prefer a point that is dominated")
     notes = chosen._remarks(goals, x, score)
+    if chosen.uses_weights:
+        notes += notes_on(options.weights, goals)
     if caveats:
         notes.append(
             f"This is the best of the front's points, but {'; '.join(caveats)}. So fz.solve may "

@@ -13,7 +13,7 @@ from pyomo_fuzzy.algorithms.optimise.outcome import NoPoint, Outcome, no_optimum
 from pyomo_fuzzy.algorithms.phases.aggregation import score_at
 from pyomo_fuzzy.algorithms.phases.first_phase import first_phase
 from pyomo_fuzzy.algorithms.phases.second_phase import improve
-from pyomo_fuzzy.algorithms.phases.weights import Weights, weighted
+from pyomo_fuzzy.algorithms.phases.weights import UNUSED, Weights, notes_on, weighted
 from pyomo_fuzzy.algorithms.setting import Setting, rests_on_ranges
 from pyomo_fuzzy.errors import FuzzyError
 from pyomo_fuzzy.methods import Method
@@ -74,8 +74,10 @@ def run_method(setting: Setting, method: Method, weights: Weights, pareto: bool)
         settled = score_at(traded, method, answer.x.tolist())
         answer.score = answer.score if settled is None else settled
     answer.notes += method._remarks(traded, answer.x.tolist(), answer.score)
-    if not method.uses_weights and len({goal.weight for goal in traded}) > 1:
-        answer.notes.append(f"The method {method.name} does not use the goals' weights.")
+    if method.uses_weights:
+        answer.notes += notes_on(weights, traded)
+    elif len({goal.weight for goal in traded}) > 1:
+        answer.notes.append(f"The method {method.name} {UNUSED}")
     _add_ranges(setting, answer, method, weights)
     answer.limits, answer.limit = setting.limits, region.program.last_limit
     return answer

@@ -2,14 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from statistics import fmean
 
-from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.reformulate.goals import Goal, traded_off
 
 Weights = dict[str, float] | str | None
+UNUSED = "does not use the goals' weights."
+
+
+class NotedWeights(dict[str, float]):
+    """Weights by goal name, with what `ahp` or `best_worst` had to say of them."""
+
+    notes: tuple[str, ...] = ()
+
+
+def notes_on(weights: Weights, goals: Sequence[Goal]) -> list[str]:
+    """What a result should say when it trades these goals by weights from judgements."""
+    if not isinstance(weights, NotedWeights):
+        return []
+    notes = list(weights.notes)
+    if others := [goal.name for goal in goals if weights.keys().isdisjoint(_names(goal))]:
+        notes.append(
+            f"The judged weights add up to 1 without {some_of(others)}, whose own weights stand "
+            "beside them unscaled. Judge those too, or give them weights in a dict with the rest."
+        )
+    return notes
+
+
+def misleading(notes: Iterable[str]) -> list[str]:
+    """The notes that warn of weights, which a table of several solutions must not drop."""
+    return [note for note in notes if "weights" in note and not note.endswith(UNUSED)]
 
 
 def weighted(goals: Sequence[Goal], weights: Weights) -> list[Goal]:
@@ -39,7 +64,7 @@ def check_names(goals: Sequence[Goal], weights: Weights) -> None:
         known = {name for goal in goals for name in _names(goal)}
         for name in weights:
             if name not in known:
-                listed = ", ".join(goal.name for goal in goals[:20]) + " ..." * (len(goals) > 20)
+                listed = some_of(goals, 20, lambda goal: goal.name)
                 raise ModelError(
                     f"weights: there is no goal {name!r}; the active goals are {listed}"
                 )
