@@ -7,7 +7,7 @@ negative. Where the sign is open, that is `(u + v)/2 * h + (u - v)/2 * |h|`.
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from pyomo_fuzzy.algebra.expression import Expr, Node, apply, combine
 from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.algebra.structure import merge_ratios
 from pyomo_fuzzy.algebra.traversal import BottomUp
+from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.end_weights import EndWeights, Parameters, total_weight
 
 _ONE = Expr.of(1.0)
@@ -32,6 +33,12 @@ def is_fuzzy(expr: Expr) -> bool:
     if expr.linear and min(expr.linear) < 0:
         return True
     return any(arg.outline.least_column < 0 for _, node in expr.terms for arg in node.args)
+
+
+def has_spread(expr: Expr, numbers: Sequence[FuzzyNumber]) -> bool:
+    """Whether any of its parameters is more than a plain number."""
+    supports = (numbers[-1 - j].cut(0) for j in expr.columns() if j < 0)
+    return any(low < high for low, high in supports)
 
 
 def split(expr: Expr) -> Split | None:

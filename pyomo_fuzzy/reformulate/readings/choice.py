@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredConstraint, DeclaredGoal
-from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.reformulate.readings.at_alpha import AT_ALPHA
 from pyomo_fuzzy.reformulate.readings.base import FuzzyCost, Reading, SumOfEnds
@@ -22,7 +22,6 @@ from pyomo_fuzzy.reformulate.readings.end_weights import End, EndWeights, Rankin
 AnyReading = str | Reading | Ranking
 
 _JOINT = re.compile(r"[.\[]")
-_MOST_LISTED = 5
 
 
 class HowToRead(NamedTuple):
@@ -46,9 +45,7 @@ def label(reading: AnyReading) -> str:
 
 def listed(names: Sequence[str]) -> str:
     """The first few names, for a message."""
-    names = list(dict.fromkeys(names))
-    more = f" and {len(names) - _MOST_LISTED} more" * (len(names) > _MOST_LISTED)
-    return ", ".join(names[:_MOST_LISTED]) + more
+    return some_of(list(dict.fromkeys(names)))
 
 
 def end_weights(reading: AnyReading, kind: str, alpha: Callable[[], float]) -> EndWeights:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from numbers import Real
 from typing import NamedTuple
 
@@ -95,6 +95,11 @@ class Parameters:
         self._is_general = np.isnan(self._corners[0])
         self._ranks: dict[int, tuple[Ranking, np.ndarray]] = {}
 
+    @cached_property
+    def most_plausible(self) -> np.ndarray:
+        """The middle of each parameter's core."""
+        return self.cut(1.0, np.arange(len(self._numbers))).mean(axis=0)
+
     def cut(self, alpha: Alpha, positions: np.ndarray) -> np.ndarray:
         """Two rows: the lower ends and the upper ends of some parameters."""
         a, b, c, d = self._corners[:, positions]
@@ -128,3 +133,19 @@ class Parameters:
             ends = self.cut(alpha, positions)
             total += weight * np.where(rising, ends[side], ends[1 - side])
         return total
+
+    def values_by_kind(
+        self,
+        kinds: Sequence[EndWeights],
+        which: np.ndarray,
+        positions: np.ndarray,
+        rising: np.ndarray,
+    ) -> np.ndarray:
+        """As `values`, where entry i is read by `kinds[which[i]]`."""
+        if len(kinds) == 1:
+            return self.values(kinds[0], positions, rising)
+        values = np.empty(len(positions))
+        ends = np.cumsum(np.bincount(which, minlength=len(kinds)))[:-1]
+        for weights, some in zip(kinds, np.split(np.argsort(which), ends), strict=True):
+            values[some] = self.values(weights, positions[some], rising[some])
+        return values

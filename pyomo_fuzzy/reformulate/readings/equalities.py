@@ -18,8 +18,9 @@ from pyomo_fuzzy.reformulate.readings.end_weights import UPPER, EndWeights
 from pyomo_fuzzy.reformulate.readings.reader import Reader
 from pyomo_fuzzy.reformulate.readings.tolerances import NO_SPREAD
 
+_RECOURSE = "If variables can adjust once the data are known, name them in recourse=. "
 _WAYS_OUT = (
-    "Write it as the inequality that you need, soften it, or give it a reading such as "
+    "You can write it as the inequality that you need, soften it, or give it a reading such as "
     "Possibility(level) or 'jimenez' in readings=. If it only defines a variable, such as a cost "
     "or a stock, name it in definitions=."
 )
@@ -50,9 +51,11 @@ def equality_warnings(
         else:
             harm = "which forces what they multiply to 0"
         harmed.setdefault(harm, []).append(name)
+    # A multilevel program has no recourse.
+    advice = _RECOURSE * (model.hierarchy is None) + _WAYS_OUT
     return [
         f"{listed(names)}: as read, an equality must hold for a whole range of values of its fuzzy "
-        f"parameters at once, {harm.format(model.describe(forced))}. {_WAYS_OUT}"
+        f"parameters at once, {harm.format(model.describe(forced))}. {advice}"
         for harm, names in harmed.items()
     ]
 

@@ -13,10 +13,11 @@ from functools import cached_property
 from itertools import count
 
 from pyomo_fuzzy.algebra.derivatives import differentiate
-from pyomo_fuzzy.algebra.expression import Expr, Node
+from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box, Interval
 from pyomo_fuzzy.algebra.operations import COMPARISONS
 from pyomo_fuzzy.algebra.rational import slope_numerator
+from pyomo_fuzzy.algebra.separation import independent_parts
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.cuts import Cuts, all_kinks
 from pyomo_fuzzy.numbers.number import FuzzyNumber, _General, from_corners, mean_cut
@@ -68,30 +69,8 @@ class ExtendedCuts(Cuts):
     @cached_property
     def _parts(self) -> tuple[Expr, list[_Part]]:
         """The expression as a sum of parts that share no parameter, whose ranges therefore add."""
-        if self._expr.is_affine:
-            return self._expr, []
-        leaders: dict[int, int] = {}
-
-        def leader(j: int) -> int:
-            while leaders.setdefault(j, j) != j:
-                leaders[j] = leaders[leaders[j]]
-                j = leaders[j]
-            return j
-
-        firsts = []
-        for term in self._expr.terms:
-            first, *others = Expr(terms=(term,)).columns()
-            firsts.append(leader(first))
-            for j in others:
-                leaders[leader(j)] = leader(first)
-        groups: dict[int, tuple[dict[int, float], list[tuple[float, Node]]]] = {}
-        for first, term in zip(firsts, self._expr.terms, strict=True):
-            groups.setdefault(leader(first), ({}, []))[1].append(term)
-        alone: dict[int, float] = {}
-        for j, c in self._expr.linear.items():
-            (groups[leader(j)][0] if j in leaders else alone)[j] = c
-        parts = [_Part(Expr(linear, 0.0, tuple(terms))) for linear, terms in groups.values()]
-        return Expr(alone, self._expr.constant), parts
+        affine, parts = independent_parts(self._expr)
+        return affine, [_Part(part) for part in parts]
 
     def __reduce__(self) -> tuple[object, ...]:
         return ExtendedCuts, (self._expr, self._numbers)

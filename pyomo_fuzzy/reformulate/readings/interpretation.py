@@ -2,19 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+
+import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.compiler.compiled import CompiledModel
+from pyomo_fuzzy.compiler.compiled import CompiledModel, FuzzyRow
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
+from pyomo_fuzzy.model.base import blamed_on
+from pyomo_fuzzy.reformulate.readings.affine import has_spread, is_fuzzy
 from pyomo_fuzzy.reformulate.readings.base import Reading
 from pyomo_fuzzy.reformulate.readings.choice import AnyReading, Choice, HowToRead, end_weights
+from pyomo_fuzzy.reformulate.readings.data_taken import DataTaken, Stack
 from pyomo_fuzzy.reformulate.readings.end_weights import EXPECTED, Alpha, EndWeights, weights_at
+from pyomo_fuzzy.reformulate.readings.equalities import equality_warnings, is_cautious
+from pyomo_fuzzy.reformulate.readings.linear_rows import SimpleRows
 from pyomo_fuzzy.reformulate.readings.monotone import LowerBound
 from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 from pyomo_fuzzy.reformulate.readings.reader import Reader
+from pyomo_fuzzy.reformulate.readings.sides import distinct
 from pyomo_fuzzy.reformulate.readings.tolerances import QUADRATURE_LEVELS
+
+#: Reads parameters that hold plain numbers, where the solve has no alpha.
+_AS_THEY_ARE = weights_at(1.0, "optimistic")
+
+
+class _NoAlpha(ModelError):
+    """A reading asks for the solve's alpha, and there is none."""
 
 
 class Interpretation:
@@ -30,6 +45,8 @@ class Interpretation:
         self._levels_used: set[float] = set()
         self._has_own_level = False
         self._notes = dict.fromkeys(self.choice.notes)
+        self._cautious_equalities: list[tuple[FuzzyRow, EndWeights]] = []
+        self.taken = DataTaken(model, reader)
 
     def for_row(self, name: str, equality: bool) -> EndWeights:
         """The end weights of a hard or soft constraint."""
@@ -55,11 +72,41 @@ class Interpretation:
         """`sense * expr`, read as something that should be small."""
         if not is_fuzzy(expr):
             return expr * sense
-        chosen = weights()
-        if self.reader.is_integrated(expr, chosen, sense):
-            how = f"integrated numerically, over {QUADRATURE_LEVELS} levels"
-            self._notes[f"{name}: its expected interval is {how}."] = None
-        return self.reader.read(expr, chosen, self._lower_bound, sense)
+        chosen = self._unless_plain(expr, weights)
+        self.taken.others.setdefault(name, []).append((expr, sense, chosen))
+        return self._read(name, expr, chosen, sense)
+
+    def read_row(self, row: FuzzyRow) -> Expr:
+        """The crisp `e` of a hard row `e <= 0`."""
+        if not is_fuzzy(row.expr):
+            return row.expr
+        self.taken.rows.append((row, weights := self._for_hard_row(row)))
+        return self._read(row.name, row.expr, weights)
+
+    def for_stack(
+        self, rows: Sequence[FuzzyRow], names: Sequence[str], matrix: SimpleRows
+    ) -> tuple[list[EndWeights], np.ndarray]:
+        """The end weights that hard rows take, and the place among them of each row's."""
+        found: list[EndWeights] = []
+        are_alike = not self.how.by_name and not rows[0].from_equality
+        try:
+            for row in rows:
+                found.append(self._for_hard_row(row))
+                if are_alike and found[-1] is not _AS_THEY_ARE:
+                    kinds, kind_of_row = found[-1:], np.zeros(len(rows), int)
+                    break
+            else:
+                kinds, kind_of_row = distinct(found)
+        except ModelError:
+            with blamed_on(row.name):
+                raise
+        self.taken.stacks.append(Stack(names, rows[0].from_equality, matrix, kinds, kind_of_row))
+        return kinds, kind_of_row
+
+    @property
+    def advice(self) -> list[str]:
+        """What may explain why the rows, as read, leave no point."""
+        return equality_warnings(self._model, self.reader, self._cautious_equalities)
 
     @property
     def alpha(self) -> float | None:
@@ -88,6 +135,27 @@ class Interpretation:
                 general = kinds[0] if kinds else str(error)
         return ObjectiveReadings(general, self._by_goal)
 
+    def _read(self, name: str, expr: Expr, weights: EndWeights, sense: int = 1) -> Expr:
+        if self.reader.is_integrated(expr, weights, sense):
+            how = f"integrated numerically, over {QUADRATURE_LEVELS} levels"
+            self._notes[f"{name}: its expected interval is {how}."] = None
+        return self.reader.read(expr, weights, self._lower_bound, sense)
+
+    def _for_hard_row(self, row: FuzzyRow) -> EndWeights:
+        weights = self._unless_plain(row.expr, partial(self.for_row, row.name, row.from_equality))
+        if row.from_equality and is_cautious(weights):
+            self._cautious_equalities.append((row, weights))
+        return weights
+
+    def _unless_plain(self, expr: Expr, weights: Callable[[], EndWeights]) -> EndWeights:
+        """Plain numbers are the same at every alpha, so they need none."""
+        try:
+            return weights()
+        except _NoAlpha as error:
+            if has_spread(expr, self._model.numbers):
+                raise ModelError(str(error)) from None
+            return _AS_THEY_ARE
+
     def _weights(self, reading: AnyReading, kind: str) -> EndWeights:
         # By identity, since a user's reading need not be hashable.
         if (id(reading), kind) not in self._readings:
@@ -103,12 +171,16 @@ class Interpretation:
     def _given_alpha(self) -> float:
         if self.how.alpha is not None:
             return self.how.alpha
-        own = {a for goal in self._model.goals for a in getattr(goal, "levels", ())}
-        own.discard(EXPECTED)
+        own = self._alphas_of_blocks
         if len(own) != 1:
             blocks = f"the blocks name several, {sorted(own)}" if own else "none is given"
-            raise ModelError(
+            raise _NoAlpha(
                 f"its fuzzy parameters are read at a level, but {blocks}; pass alpha= in [0, 1] "
                 "to the solve, or a reading with a level of its own, such as Credibility(0.9)"
             )
-        return own.pop()
+        return next(iter(own))
+
+    @cached_property
+    def _alphas_of_blocks(self) -> set[float]:
+        own = {a for goal in self._model.goals for a in getattr(goal, "levels", ())}
+        return own - {EXPECTED}

@@ -42,8 +42,9 @@ class SimpleRows:
         self._factors, self._fixed = factors.copy(), np.asarray(terms.values)
         numbers = np.arange(len(terms.counts))
         self._row_of = np.repeat(numbers, terms.fuzzy_counts)
-        rows = np.concatenate([self._row_of, np.repeat(numbers, terms.counts)])
-        columns = np.concatenate([columns.astype(int), terms.columns])
+        self._crisp_row_of = np.repeat(numbers, terms.counts)
+        rows = np.concatenate([self._row_of, self._crisp_row_of])
+        self._column_of = columns = np.concatenate([columns.astype(int), terms.columns])
         # Each row's constant sorts first, as column -1.
         cells, self._cell_of = np.unique(rows * (width + 1) + columns + 1, return_inverse=True)
         rows, columns = np.divmod(cells, width + 1)
@@ -56,13 +57,17 @@ class SimpleRows:
         self, parameters: Parameters, kinds: Sequence[EndWeights], kind_of_row: np.ndarray
     ) -> tuple[sparse.csr_array, np.ndarray]:
         """The matrix, and the upper bound of each row. Row i takes `kinds[kind_of_row[i]]`."""
-        if len(kinds) == 1:
-            values = parameters.values(kinds[0], self._positions, self._rising)
-        else:
-            values, which = np.empty(len(self._factors)), kind_of_row[self._row_of]
-            ends = np.cumsum(np.bincount(which, minlength=len(kinds)))[:-1]
-            for weights, some in zip(kinds, np.split(np.argsort(which), ends), strict=True):
-                values[some] = parameters.values(weights, self._positions[some], self._rising[some])
+        which = kind_of_row[self._row_of]
+        values = parameters.values_by_kind(kinds, which, self._positions, self._rising)
         cells = np.bincount(self._cell_of, np.concatenate([self._factors * values, self._fixed]))
         arrays = cells[~self._is_constant], self._columns, self._starts
         return sparse.csr_array(arrays, shape=self._shape), -cells[self._is_constant]
+
+    def at(self, x: np.ndarray) -> tuple[np.ndarray, ...]:
+        """At a point: the crisp part of each row, then four arrays for the fuzzy terms.
+
+        They are the row, the parameter's position, its slope, and whether its factor is positive.
+        """
+        fuzzy, crisp = np.split(np.append(x, 1.0)[self._column_of], [len(self._factors)])
+        constants = np.bincount(self._crisp_row_of, self._fixed * crisp)
+        return constants, self._row_of, self._positions, self._factors * fuzzy, self._rising

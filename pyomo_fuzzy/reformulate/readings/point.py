@@ -13,13 +13,14 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import Expr, evaluator
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy, split
+from pyomo_fuzzy.reformulate.readings.affine import has_spread, is_fuzzy, split
 from pyomo_fuzzy.reformulate.readings.end_weights import (
     EndWeights,
     at_levels,
     cut_of,
     rank_of,
     total_weight,
+    weights_at,
 )
 from pyomo_fuzzy.reformulate.readings.extension import ExtendedCuts
 
@@ -74,7 +75,13 @@ class ObjectiveReadings:
         """
         if not is_fuzzy(expr):
             return expr.evaluate(x)
-        return -direction * read_at(model, expr * -direction, x, self.end_weights(goal)) + 0.0
+        try:
+            weights = self.end_weights(goal)
+        except ModelError:
+            if has_spread(expr, model.numbers):
+                raise
+            weights = weights_at(1.0, "optimistic")
+        return -direction * read_at(model, expr * -direction, x, weights) + 0.0
 
     def end_weights(self, goal: str | None = None) -> EndWeights:
         """Those of a goal; the general ones if it has none of its own."""

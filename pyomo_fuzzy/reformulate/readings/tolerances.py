@@ -18,5 +18,7 @@ DEEPEST_SIGN_PROOF = 32
 MOST_FACTORS = 1000
 #: Halving [0, 1] this often finds a level to 1e-12.
 LEVEL_BISECTIONS = 40
+#: A row binds if it is within this share of its fuzzy terms: ten times a solver's own tolerance.
+BINDING = 1e-6
 #: A worst case that is missed by this share of the most allowed is met, as far as a solver tells.
 UNCOVERED_NOISE = 1e-7
