@@ -51,6 +51,8 @@ def judgement(cell: Any, scale: Scale) -> Corners:
     """The corners of the ratio that a word, a fuzzy value, or 1/ either of them stands for."""
     if isinstance(cell, str) and cell in scale:
         number = scale[cell]
+    elif _plain(cell) == 1 and 1 not in scale:
+        return EQUAL
     elif _is_date(cell):
         raise ModelError(
             f"{cell} is a date; a spreadsheet makes one of a fraction such as 1/3, so format the "
@@ -76,12 +78,15 @@ def judgement(cell: Any, scale: Scale) -> Corners:
     return corners
 
 
+def _plain(cell: Any) -> float | None:
+    return number_in_text(cell) if isinstance(cell, str) else float(cell) if is_real(cell) else None
+
+
 def _is_date(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return bool(_DATE.fullmatch(cell.strip())) or _is_date(number_in_text(cell))
-    return isinstance(cell, datetime.date) or (
-        is_real(cell) and cell % 1 == 0 and int(cell) in _DAYS
-    )
+    if (value := _plain(cell)) is not None:
+        return value.is_integer() and int(value) in _DAYS
+    is_text = isinstance(cell, str) and bool(_DATE.fullmatch(cell.strip()))
+    return is_text or isinstance(cell, datetime.date)
 
 
 def _is_one(inverted: re.Match[str]) -> bool:
@@ -92,10 +97,9 @@ def _is_one(inverted: re.Match[str]) -> bool:
 
 def _inverted_grade(cell: Any) -> int | None:
     """3 for 0.33, which on a scale of grades stands for the reciprocal of grade 3."""
-    value = number_in_text(cell) if isinstance(cell, str) else cell
-    if is_real(value) and 1 / _LARGEST_RATIO < value < 1:
-        grade = round(1 / float(value))
-        return grade if grade > 1 and _rounds_to(1 / grade, float(value)) else None
+    if (value := _plain(cell)) and 1 / _LARGEST_RATIO < value < 1:
+        grade = round(1 / value)
+        return grade if grade > 1 and _rounds_to(1 / grade, value) else None
     return None
 
 

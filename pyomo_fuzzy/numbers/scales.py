@@ -16,7 +16,7 @@ from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.numbers.parsing import as_fuzzy, number_in_text
 
-_SPELLED_POINTS = re.compile(r"[^\w]*\d|.*\(.*\d")
+_SPELLED_POINTS = re.compile(r"\W*[\d\xbc-\xbe\u2150-\u215e]|.*\(.*\d")
 
 
 class UnknownWord(ModelError, KeyError):
