@@ -1,6 +1,7 @@
-"""Split an order of castings among suppliers, trading cost against defects and late delivery.
+"""A whole study: three experts' words give weights, history gives demand, and both give a plan.
 
-Prices are quoted as (lowest, likeliest, highest). The data is made up.
+An order of castings is split among suppliers, trading cost against defects and late delivery.
+Prices are quoted as (lowest, likeliest, highest). All data are made up, the experts' words too.
 """
 
 import pandas as pd
@@ -8,6 +9,25 @@ import pyomo.environ as pyo
 
 import pyomo_fuzzy as fz
 
+# How much more important the first goal of each pair is than the second.
+JUDGEMENTS = {
+    "buyer": {
+        ("cost", "defects"): "moderate",
+        ("cost", "late"): "strong",
+        ("defects", "late"): "weak",
+    },
+    "engineer": {
+        ("defects", "cost"): "weak",
+        ("cost", "late"): "weak",
+        ("defects", "late"): "moderate",
+    },
+    "planner": {
+        ("cost", "defects"): "weak",
+        ("cost", "late"): "equal",
+        ("late", "defects"): "weak",
+    },
+}
+MONTHLY_DEMAND = [1040, 980, 1110, 1210, 1075, 940, 1010, 1160, 1290, 1120, 1060, 1095]
 OFFERS = pd.DataFrame.from_dict(
     {
         "local foundry": [(54, 56, 60), 0.010, 0.02, 500, 1500],
@@ -21,9 +41,12 @@ OFFERS = pd.DataFrame.from_dict(
 )
 SMALLEST_ORDER = 150
 
+weights = fz.ahp(JUDGEMENTS)
+
 model = pyo.ConcreteModel()
 model.suppliers = pyo.Set(initialize=list(OFFERS.index))
 model.price = fz.FuzzyParam(model.suppliers, initialize=OFFERS["price"])
+model.demand = fz.FuzzyParam(initialize=fz.FuzzyNumber.from_samples(MONTHLY_DEMAND))
 model.order = pyo.Var(model.suppliers, within=pyo.NonNegativeReals)
 model.signed = pyo.Var(model.suppliers, within=pyo.Binary)
 
@@ -39,15 +62,23 @@ model.at_least = pyo.Constraint(
     model.suppliers, rule=lambda m, s: m.order[s] >= SMALLEST_ORDER * m.signed[s]
 )
 model.contracts = pyo.Constraint(expr=sum(model.signed.values()) <= 3)
-model.demand = fz.FuzzyConstraint(expr=sum(model.order.values()) >= 1200, tolerance=100)
+model.enough = pyo.Constraint(expr=sum(model.order.values()) >= model.demand)
 
 spend = pyo.sum_product(model.price, model.order) + total("contract fee", model.signed)
-model.cost = fz.FuzzyGoal(expr=spend, sense=pyo.minimize, weight=2)
+model.cost = fz.FuzzyGoal(expr=spend, sense=pyo.minimize)
 model.defects = fz.FuzzyGoal(expr=total("defect rate", model.order), sense=pyo.minimize)
 model.late = fz.FuzzyGoal(expr=total("late rate", model.order), target=45, limit=120)
-model.decision = fz.FuzzyDecision(method=fz.TorabiHassini(gamma=0.6), reading=fz.Yager3())
+
+# Order up to the 0.9 quantile of past demand, and count each price at its expected value.
+model.decision = fz.FuzzyDecision(
+    method=fz.TorabiHassini(gamma=0.6),
+    weights=weights,
+    reading=fz.Credibility(0.9),
+    objective_reading=fz.Yager3(),
+)
 
 if __name__ == "__main__":
+    print(weights, end="\n\n")
     print(fz.solve(model), end="\n\n")
     for supplier, order in model.order.items():
         print(f"{supplier:15}{order.value:6.0f}")
