@@ -1,4 +1,4 @@
-"""Judgements as people type them give the clean table's weights, or an error that names the cell."""
+"""Judgements as people type them give the clean weights, or an error that names the cell."""
 
 import datetime
 import io
