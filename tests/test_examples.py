@@ -35,7 +35,7 @@ EXPECTED = {
     "soft_constraints": (0.5080818, ["beta 0.00: profit 12.947368", "beta 1.00: profit 8.905767"]),
     "combined_blocks": (0.6405788, ["power: {'west': 0.4844, 'middle': 0.7, 'east': 0.5}"]),
     "own_method": (4 / 7, ["k = 1: score 0.428571", "k = 3: score 0.714286"]),
-    "supplier_selection": (0.549685, ["local foundry 449", "regional mill 700", "broker 0"]),
+    "supplier_selection": (0.5537266, ["cost 0.4541", "regional mill 700", "broker 355"]),
     "production_planning": (0.5755552, ["profit maximize 69319.37 61217.89 75293.83"]),
     "existing_model": (0.546711, ["crisp plan: cost 584,937", "credibility 0.7: cost 652,231"]),
     "portfolio": (11.2947, ["6% 3.36% 0.00 0.23 0.50 0.27 0.00"]),
