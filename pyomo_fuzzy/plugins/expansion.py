@@ -14,9 +14,9 @@ from pyomo.core.base.var import VarData
 
 from pyomo_fuzzy.algebra.export import Exporter, pyomo_bound
 from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algorithms.single_program import SingleProgram
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.compiler.compiled import Row
-from pyomo_fuzzy.reformulate.crisp import CrispModel
 from pyomo_fuzzy.reformulate.region import Column, Region
 
 _LONGEST_LABEL = 60
@@ -25,13 +25,12 @@ _LONGEST_LABEL = 60
 class Expansion:
     """Building it leaves the user's model alone; `install` changes that, and cannot fail."""
 
-    def __init__(
-        self, collection: Collection, crisp: CrispModel, region: Region, score: Expr, way: int
-    ) -> None:
+    def __init__(self, collection: Collection, program: SingleProgram) -> None:
+        region, score, sense = program.region, program.score, program.sense
         self._collection, self._model = collection, region.program.model
         self._block = block = Block(concrete=True)
         block._is_fuzzy_expansion = True
-        rows = [*_added_rows(region), *region.program.chain.inverse_rows(crisp.objectives)]
+        rows = [*_added_rows(region), *program.inverse_rows]
         self._variables = self._with_added(region, [score, *(row.expr for row in rows)])
         export = Exporter(self._variables)
         # Writers reject a row without a variable, and solvers a model without one.
@@ -45,7 +44,7 @@ class Expansion:
         block.rows = Constraint(list(labelled))
         for label, row in labelled.items():
             block.rows[label] = pyomo_bound(row.lower), written(row.expr), pyomo_bound(row.upper)
-        block.score = Objective(expr=written(score), sense=maximize if way > 0 else minimize)
+        block.score = Objective(expr=written(score), sense=maximize if sense > 0 else minimize)
         for number, part in enumerate(export.named):
             block.add_component(f"part_{number}", part)
 

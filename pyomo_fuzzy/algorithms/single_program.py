@@ -1,0 +1,114 @@
+"""A fuzzy model as one crisp program, whose optimum is the method's score.
+
+`fuzzy.expand` writes it as Pyomo, and `crisp_equivalent` prints it. Missing ranges and a method's
+earlier stages are solved for here. There is no second phase.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import closing
+from typing import NamedTuple
+
+from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algorithms.bilevel.negotiation import negotiate
+from pyomo_fuzzy.algorithms.engine import Engine
+from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.phases.aggregation import Aggregate, aggregate
+from pyomo_fuzzy.algorithms.phases.first_phase import optimise_stages
+from pyomo_fuzzy.algorithms.ranges.finder import point_of
+from pyomo_fuzzy.algorithms.setting import Setting
+from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
+from pyomo_fuzzy.errors import ModelError, TimeLimitError
+from pyomo_fuzzy.methods import MaxMin, Method
+from pyomo_fuzzy.methods.stackelberg import Stackelberg
+from pyomo_fuzzy.reformulate.builder import RegionBuilder
+from pyomo_fuzzy.reformulate.crisp import CrispModel
+from pyomo_fuzzy.reformulate.goals import Goal, traded_off
+from pyomo_fuzzy.reformulate.region import Region
+from pyomo_fuzzy.solvers.deadline import now, preparing
+from pyomo_fuzzy.solvers.problem import Status
+
+
+class SingleProgram(NamedTuple):
+    """Optimise `score` over `region`."""
+
+    region: Region
+    score: Expr
+    #: 1 to maximise, -1 to minimise.
+    sense: int
+    #: Rows that give their values to the variables that a reformulation took out.
+    inverse_rows: list[Row]
+    crisp: CrispModel
+    #: With the ranges and weights that the rows were written from.
+    goals: list[Goal]
+    #: None if there is nothing to aggregate.
+    method: Method | None
+
+
+def single_program(model: CompiledModel, options: Options, slack: float = 0.0) -> SingleProgram:
+    """`slack` is the room left in an earlier stage's optimum, as a part of its size."""
+    require_rows(options)
+    began = now()
+    with preparing(began, options.time_limit):
+        engine = Engine(model, options)
+    with closing(engine):
+        setting = engine.setting(options, began)
+        if setting.needs_method:
+            formulated, goals, method = _aggregated(setting, options, slack)
+        else:
+            formulated, goals, method = _lone_objective(setting), setting.crisp.goals, None
+        region, [benefit], sense = formulated
+        builder = RegionBuilder(region, "objective")
+        score = builder.cost("the score", -benefit) * -sense
+        inverse = list(region.program.chain.inverse_rows(setting.crisp.objectives))
+        return SingleProgram(builder.close(), score, sense, inverse, setting.crisp, goals, method)
+
+
+def require_rows(options: Options) -> None:
+    """Refuse options whose answer is not the optimum of one program."""
+    if isinstance(options.method, Stackelberg):
+        raise ModelError(
+            "the Stackelberg solution comes from a search, and has no rows to write; use "
+            "pyomo_fuzzy.solve(model, method='stackelberg')"
+        )
+
+
+def _lone_objective(setting: Setting) -> Aggregate:
+    with setting.explaining("the model"):
+        region = setting.stated_region()
+    if not setting.traded:
+        return Aggregate(region, [Expr()], -1)
+    [side] = setting.traded[0].sides
+    sense = side.segment.direction
+    return Aggregate(region, [side.benefit + sense * side.offset], sense)
+
+
+def _aggregated(
+    setting: Setting, options: Options, slack: float
+) -> tuple[Aggregate, list[Goal], Method]:
+    """The method's last stage, with the earlier ones held."""
+    method = options.method or MaxMin()
+    with setting.explaining(method.name):
+        if best := negotiate(setting, options):
+            region, goals, method = best.region, best.goals, best.method or method
+        else:
+            region, goals = setting.search_space(method, options.weights)
+        _require_finished(goal.range_status for goal in goals)
+        formulated = aggregate(region, traded_off(goals), method)
+        region, [*earlier, last], sense = formulated
+        if earlier:
+            sequence, outcome = optimise_stages(formulated, method.name, None, 1.0, len(earlier))
+            point_of(outcome, method.name, "an earlier stage of its score is unbounded")
+            _require_finished([outcome.status])
+            sequence.hold(method.name, earlier[-1])
+            region = sequence.region(slack)
+    return Aggregate(region, [last], sense), goals, method
+
+
+def _require_finished(statuses: Iterable[Status]) -> None:
+    if Status.TIME_LIMIT in statuses:
+        raise TimeLimitError(
+            "The time limit passed before the goals' ranges or earlier stages were settled; "
+            "allow more time, or state the targets and limits"
+        )
