@@ -36,6 +36,8 @@ class Answer:
     candidates: dict[str, Answer] = field(default_factory=dict)
     #: The model as it was read.
     crisp: CrispModel | None = None
+    #: The value of each fuzzy parameter that decides the score.
+    data: np.ndarray | None = None
     regret: dict[str, float] = field(default_factory=dict)
     #: What stopped a solver early, wherever a status is `TIME_LIMIT`: "node limit" and so on.
     limit: str = "time limit"

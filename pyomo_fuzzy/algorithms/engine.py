@@ -98,6 +98,9 @@ class Engine:
             *notes,
         ]
         answer.alpha, answer.crisp = crisp.alpha, crisp
+        if answer.data is None:
+            answer.data, notes = crisp.taken.at(answer.x, crisp.chosen_levels(answer.x))
+            answer.notes += notes
         if options.objective_reading is not None:
             answer.notes += out_of_reach(model)
         answer.x, notes = self.program.chain.invert(answer.x, crisp.objectives)

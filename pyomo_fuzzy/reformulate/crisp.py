@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ from pyomo_fuzzy.algebra.structure import as_ratio, radicands
 from pyomo_fuzzy.compiler.compiled import DeclaredConstraint, DeclaredGoal, FuzzyRow, Row
 from pyomo_fuzzy.compiler.origin import Kind, Origin, Origins
 from pyomo_fuzzy.deferred import sparse
-from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.crisp_goals import SoftConstraint, read_goal
@@ -25,8 +24,8 @@ from pyomo_fuzzy.reformulate.goals import Goal, Limit
 from pyomo_fuzzy.reformulate.readings import Robust
 from pyomo_fuzzy.reformulate.readings.affine import AffineForm, is_fuzzy, split
 from pyomo_fuzzy.reformulate.readings.choice import HowToRead
-from pyomo_fuzzy.reformulate.readings.end_weights import EndWeights, weights_at
-from pyomo_fuzzy.reformulate.readings.equalities import equality_warnings, is_cautious
+from pyomo_fuzzy.reformulate.readings.data_taken import DataTaken
+from pyomo_fuzzy.reformulate.readings.end_weights import weights_at
 from pyomo_fuzzy.reformulate.readings.interpretation import Interpretation
 from pyomo_fuzzy.reformulate.readings.linear_rows import RowTerms, SimpleRows
 from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
@@ -49,6 +48,8 @@ class CrispModel:
     region: Region = field(init=False)
     #: How the objectives were read.
     objectives: ObjectiveReadings = field(init=False)
+    #: Tells which value each fuzzy parameter took at a plan.
+    taken: DataTaken = field(init=False)
     goals: list[Goal] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=list)
     #: The rows that the reading added, but for the limits.
@@ -154,7 +155,6 @@ class _Pass:
         self._meaning = Interpretation(self._model, shared.reader, how, self._builder.lower_bound)
         self._penalties = Penalties(self._model, self._builder)
         self._crisp = CrispModel()
-        self._cautious_equalities: list[tuple[FuzzyRow, EndWeights]] = []
 
     def run(self) -> CrispModel:
         for stack in self._shared.stacks:
@@ -182,7 +182,7 @@ class _Pass:
         crisp.region = self._builder.close()
         crisp.robust_rows = self._penalties.rows
         crisp.alpha, crisp.objectives = self._meaning.alpha, self._meaning.for_objectives()
-        crisp.advice = equality_warnings(self._model, self._reader, self._cautious_equalities)
+        crisp.advice, crisp.taken = self._meaning.advice, self._meaning.taken
         crisp.notes = [*self._meaning.notes, *crisp.advice]
         return crisp
 
@@ -205,15 +205,9 @@ class _Pass:
         reading = self._meaning.choice.for_constraint(row.name)
         return reading if isinstance(reading, Robust) and is_fuzzy(row.expr) else None
 
-    def _weights(self, row: FuzzyRow) -> EndWeights:
-        weights = self._meaning.for_row(row.name, row.from_equality)
-        if row.from_equality and is_cautious(weights):
-            self._cautious_equalities.append((row, weights))
-        return weights
-
     def _add_stack(self, stack: _Stack) -> None:
         rows, names = stack.rows, stack.names
-        kinds, kind_of_row = self._kinds(rows)
+        kinds, kind_of_row = self._meaning.for_stack(rows, names, stack.matrix)
         matrix, upper = stack.matrix.read(self._reader.parameters, kinds, kind_of_row)
         how = self._meaning.how
         readings: Any = how.rows
@@ -244,24 +238,8 @@ class _Pass:
                 plain.append(place)
         return plain
 
-    def _kinds(self, rows: Sequence[FuzzyRow]) -> tuple[list[EndWeights], np.ndarray]:
-        """The end weights that the rows take, and the place among them of each row's."""
-        if not self._meaning.how.by_name and not rows[0].from_equality:
-            with blamed_on(rows[0].name):
-                return [self._weights(rows[0])], np.zeros(len(rows), int)
-        places: dict[int, tuple[int, EndWeights]] = {}
-        kind_of_row = []
-        try:
-            for row in rows:
-                weights = self._weights(row)
-                kind_of_row.append(places.setdefault(id(weights), (len(places), weights))[0])
-        except ModelError:
-            with blamed_on(row.name):
-                raise
-        return [weights for _, weights in places.values()], np.array(kind_of_row)
-
     def _add_row(self, row: FuzzyRow) -> None:
-        expr = self._meaning.read(row.name, row.expr, partial(self._weights, row))
+        expr = self._meaning.read_row(row)
         if reading := self._robust(row):
             worst = self._meaning.read(row.name, row.expr, lambda: _WORST_CASE)
             is_affine = self._reader.form(row.expr) is not None

@@ -58,6 +58,7 @@ def snapshot(answer: Answer, options: Options, solver_seconds: float) -> Solutio
         _direction=answer.direction,
         _names=model.names,
         _x=answer.x[: len(model.names)],
+        _data=answer.data,
         _optimum=Optimum.of(answer),
         _record=_RECORDS[program],
         _objectives=None if crisp is None else crisp.objectives,

@@ -110,6 +110,8 @@ class Solution(Result):
     #: For "dual" and "rc", if the model asked for them, the values by name.
     _suffixes: Mapping[str, Mapping[str, float]] | None = None
     _options: UsedOptions | None = None
+    #: A value for each of the record's fuzzy parameters.
+    _data: np.ndarray | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key in self.__dataclass_fields__}
@@ -132,6 +134,17 @@ class Solution(Result):
         if self._options is None:
             raise ModelError("this solution is from a release before 0.3, which kept no options")
         return self._options.copies()
+
+    @property
+    def data(self) -> dict[str, float]:
+        """By Pyomo name, the value of each fuzzy parameter that decides the score.
+
+        Under an expected value that is its most plausible. `notes` says if one took two values.
+        """
+        self._require_point()
+        if self._data is None or self._record is None:
+            raise ModelError("this solution is from a release before 0.3, which kept no data")
+        return dict(zip(self._record.parameter_names, self._data.tolist(), strict=True))
 
     @property
     def satisfaction(self) -> float | None:
@@ -230,7 +243,7 @@ class Solution(Result):
         then runs unedited. The variables stay as they are, so `load` another solution first.
         """
         self._require_point()
-        return plain_values(model, getattr(self, "data", {}))
+        return plain_values(model, {} if self._data is None else self.data)
 
     def stability(self) -> Stability:
         """The weights, and the values of rho, for which this point stays optimal."""

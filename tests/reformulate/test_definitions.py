@@ -123,7 +123,8 @@ def test_a_stock_balance_is_a_constraint():
     )
     m.cost = pyo.Objective(expr=sum(2 * m.make[t] + m.stock[t] for t in m.make))
     solution = fz.solve(m, alpha=0)
-    assert (solution.score, solution.notes) == (approx(24), ())
+    [note] = solution.notes
+    assert solution.score == approx(24) and "the solve chose" in note
 
 
 def test_an_equality_among_decisions_is_a_constraint():
@@ -184,7 +185,8 @@ def test_other_ways_to_write_a_total(rows, want):
 def test_deviations_are_not_totals():
     m = priced(lambda m: [m.price * m.x + m.part - m.cost == 50], lambda m: m.cost + m.part)
     solution = fz.solve(m, alpha=0)
-    assert (solution.score, solution.notes) == (approx(0), ())
+    [note] = solution.notes
+    assert solution.score == approx(0) and "the solve chose" in note
 
 
 def test_a_row_stays_a_definition_when_it_is_fuzzified():
@@ -230,7 +232,7 @@ def test_a_value_beyond_its_bound_is_noted():
 
 def test_data_that_objective_reading_cannot_reach_are_noted():
     m = priced(lambda m: [m.cost == m.price * m.x, m.cost <= 99], lambda m: m.cost + m.price * m.y)
-    [note] = fz.solve(m, alpha=0, objective_reading="necessary").notes
+    *_, note = fz.solve(m, alpha=0, objective_reading="necessary").notes
     assert "does not reach" in note and "rows[0]" in note
 
 

@@ -21,6 +21,7 @@ from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.definitions.expansions import Expansions
 from pyomo_fuzzy.reformulate.readings.affine import split
+from pyomo_fuzzy.reformulate.readings.data_taken import Link
 from pyomo_fuzzy.reformulate.readings.interpretation import Interpretation
 from pyomo_fuzzy.solvers.deadline import check_deadline
 
@@ -131,10 +132,11 @@ class RunningTotals:
         weights, reading = meaning.for_row(row.name, False), meaning.choice.for_constraint(row.name)
         new: list[tuple[int, int, Expr]] = []
 
-        def as_read(short: Expr, sense: int) -> Expr:
+        def as_read(short: Expr, sense: int) -> tuple[Expr, Link]:
             """At its highest if `sense` is 1, and at its lowest if -1."""
             own, links = self._split(short)
-            total = meaning.read(row.name, own, lambda: weights, sense) * sense
+            total = meaning.read_by(row.name, own, weights, sense) * sense
+            link = Link(own, sense, weights, [])
             for j, c in links.items():
                 inner = sense if c > 0 else -sense
                 if (key := (id(weights), j, inner)) not in columns:
@@ -142,14 +144,17 @@ class RunningTotals:
                     columns[key] = builder.column(name, -math.inf)
                     new.append((j, inner, columns[key]))
                 total += columns[key] * c
-            return total
+                link.earlier.append(key)
+            return total, link
 
-        crisp = row.read_as(as_read(row.expr.short, 1), reading)
+        crisp, last = as_read(row.expr.short, 1)
+        meaning.taken.totals.append((row.name, crisp, last))
         origin = Origin("definition", reading=reading)
         for j, sense, column in new:
-            gap = column - as_read(row.expr.expansions.short(j), sense)
-            yield Row(self._row_names[j], gap, 0.0, 0.0, origin=origin)
-        yield crisp
+            total, link = as_read(row.expr.expansions.short(j), sense)
+            meaning.taken.links[id(weights), j, sense] = link
+            yield Row(self._row_names[j], column - total, 0.0, 0.0, origin=origin)
+        yield row.read_as(crisp, reading)
 
     def _split(self, short: Expr) -> tuple[Expr, dict[int, float]]:
         """The expression without its defined variables, and their coefficients."""

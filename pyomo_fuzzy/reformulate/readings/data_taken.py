@@ -7,7 +7,7 @@ at these data, no one set of data explains the plan.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal, FuzzyRow
 from pyomo_fuzzy.errors import some_of
+from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.reformulate.readings.end_weights import (
     LOWER,
     EndWeights,
@@ -51,6 +52,15 @@ class Stack(NamedTuple):
     kind_of_row: np.ndarray
 
 
+class Link(NamedTuple):
+    """One step of a running total: `sense * expr`, added to some earlier links."""
+
+    expr: Expr
+    sense: int
+    weights: EndWeights
+    earlier: list[Hashable]
+
+
 class DataTaken:
     """Is told of all that is read, and then answers for any plan."""
 
@@ -60,6 +70,9 @@ class DataTaken:
         self.rows: list[tuple[FuzzyRow, EndWeights]] = []
         #: By the name of a goal or soft constraint: each expression, its sense and its weights.
         self.others: dict[str, list[tuple[Expr, int, EndWeights]]] = {}
+        #: The rows on running totals: the name, the crisp `e` of `e <= 0`, and the last link.
+        self.totals: list[tuple[str, Expr, Link]] = []
+        self.links: dict[Hashable, Link] = {}
 
     def at(self, x: np.ndarray, necessities: Mapping[str, float]) -> tuple[np.ndarray, list[str]]:
         """A value for each parameter, and any notes. `necessities` are those that Robust chose."""
@@ -124,6 +137,7 @@ class DataTaken:
             if applies(row.when):
                 role = _role(row.from_equality, weights)
                 yield Cost(row.name, role, row.expr, 1, robust.get(row.name, weights))
+        yield from self._running_totals(x)
         for goal in self._model.goals if self.others else ():
             if goal.name not in self.others or not applies(goal.when):
                 continue
@@ -139,6 +153,23 @@ class DataTaken:
                     yield Cost(goal.name, SOFT, expr, sense, weights, -sense * target)
                 elif not place:
                     yield Cost(goal.name, GOAL, expr, sense, weights)
+
+    def _running_totals(self, x: np.ndarray) -> Iterator[Cost]:
+        """Each link once, under the name of a binding row that it is part of, if there is one."""
+
+        def is_slack(excess: Expr) -> bool:
+            size = sum(abs(c * x[j]) for j, c in excess.linear.items())
+            return excess.evaluate(x) < -BINDING * max(size, 1.0)
+
+        unseen = dict(self.links)
+        rows = [(is_slack(excess), name, last) for name, excess, last in self.totals]
+        for has_room, name, last in sorted(rows, key=lambda row: row[0]):
+            offset, pending = -np.inf if has_room else np.inf, [last]
+            while pending:
+                expr, sense, weights, earlier = pending.pop()
+                pending += [unseen.pop(key) for key in earlier if key in unseen]
+                if is_fuzzy(expr):
+                    yield Cost(name, INEQUALITY, expr, sense, weights, offset)
 
     def _opposite_ends(
         self, sides: Sides, entries: np.ndarray, chosen: np.ndarray

@@ -74,14 +74,23 @@ class Interpretation:
             return expr * sense
         chosen = self._unless_plain(expr, weights)
         self.taken.others.setdefault(name, []).append((expr, sense, chosen))
-        return self._read(name, expr, chosen, sense)
+        return self.read_by(name, expr, chosen, sense)
 
     def read_row(self, row: FuzzyRow) -> Expr:
         """The crisp `e` of a hard row `e <= 0`."""
         if not is_fuzzy(row.expr):
             return row.expr
         self.taken.rows.append((row, weights := self._for_hard_row(row)))
-        return self._read(row.name, row.expr, weights)
+        return self.read_by(row.name, row.expr, weights)
+
+    def read_by(self, name: str, expr: Expr, weights: EndWeights, sense: int = 1) -> Expr:
+        """As `read`, for a part of a row, which is not noted in `taken`."""
+        if not is_fuzzy(expr):
+            return expr * sense
+        if self.reader.is_integrated(expr, weights, sense):
+            how = f"integrated numerically, over {QUADRATURE_LEVELS} levels"
+            self._notes[f"{name}: its expected interval is {how}."] = None
+        return self.reader.read(expr, weights, self._lower_bound, sense)
 
     def for_stack(
         self, rows: Sequence[FuzzyRow], names: Sequence[str], matrix: SimpleRows
@@ -134,12 +143,6 @@ class Interpretation:
             except ModelError as error:
                 general = kinds[0] if kinds else str(error)
         return ObjectiveReadings(general, self._by_goal)
-
-    def _read(self, name: str, expr: Expr, weights: EndWeights, sense: int = 1) -> Expr:
-        if self.reader.is_integrated(expr, weights, sense):
-            how = f"integrated numerically, over {QUADRATURE_LEVELS} levels"
-            self._notes[f"{name}: its expected interval is {how}."] = None
-        return self.reader.read(expr, weights, self._lower_bound, sense)
 
     def _for_hard_row(self, row: FuzzyRow) -> EndWeights:
         weights = self._unless_plain(row.expr, partial(self.for_row, row.name, row.from_equality))

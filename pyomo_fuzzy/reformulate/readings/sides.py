@@ -17,6 +17,7 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.separation import independent_parts
 from pyomo_fuzzy.reformulate.readings.end_weights import LOWER, EndWeights, total_weight
 from pyomo_fuzzy.reformulate.readings.reader import Reader
+from pyomo_fuzzy.reformulate.readings.tolerances import BINDING
 
 GOAL, SOFT, INEQUALITY, EQUALITY = range(4)
 
@@ -99,10 +100,13 @@ def nonlinear_side(reader: Reader, cost: Cost, x: np.ndarray) -> Sides:
     point = {j: float(x[j]) for j in cost.expr.columns() if j >= 0}
     point |= dict(zip(columns, middles, strict=True))
     expr = cost.expr * cost.sense
-    found = gradient(expr, point)
-    slopes = np.nan_to_num([found.get(j, 0.0) for j in columns], posinf=0.0, neginf=0.0)
+    slopes = leans = _slopes(expr, point, columns)
+    if not slopes.all():
+        # What the plan multiplies by 0 leans as it would just inside the variables' bounds.
+        inside = {j: _inside(point[j], *reader.box.range(Expr.column(j))) for j in point if j >= 0}
+        leans = np.where(slopes == 0, _slopes(expr, point | inside, columns), slopes)
     one_kind = np.zeros(len(columns), int)
-    values, opposites = taken_values(reader, [cost.weights], one_kind, positions, slopes >= 0)
+    values, opposites = taken_values(reader, [cost.weights], one_kind, positions, leans >= 0)
     point |= dict(zip(columns, values.tolist(), strict=True))
     if "abs" in expr.outline.operations and not callable(cost.weights) and len(cost.weights) == 1:
         place = {j: k for k, j in enumerate(columns)}
@@ -112,6 +116,16 @@ def nonlinear_side(reader: Reader, cost: Cost, x: np.ndarray) -> Sides:
     constant = expr.evaluate(point) + cost.offset - slopes @ values
     roles, constants = np.array([cost.role]), np.array([constant])
     return Sides([cost.name], roles, constants, one_kind, positions, slopes, values, opposites)
+
+
+def _slopes(expr: Expr, point: dict[int, float], columns: Sequence[int]) -> np.ndarray:
+    found = gradient(expr, point)
+    return np.nan_to_num([found.get(j, 0.0) for j in columns], posinf=0.0, neginf=0.0)
+
+
+def _inside(value: float, lower: float, upper: float) -> float:
+    step = BINDING * max(abs(value), 1.0)
+    return min(value + step, upper) if value < upper else max(value - step, lower)
 
 
 def _settle_kinks(
