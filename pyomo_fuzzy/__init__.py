@@ -83,6 +83,7 @@ __all__ = [
     "front",
     "fuzzify",
     "hyperbolic_points",
+    "load",
     "maximum",
     "minimum",
     "plot_numbers",

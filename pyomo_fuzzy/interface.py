@@ -71,6 +71,7 @@ from pyomo_fuzzy.relations.composition import Composition
 from pyomo_fuzzy.relations.system import RelationalSystem
 from pyomo_fuzzy.results.front import Front
 from pyomo_fuzzy.results.goals import GoalResult
+from pyomo_fuzzy.results.loading import load
 from pyomo_fuzzy.results.plots.numbers import plot_numbers
 from pyomo_fuzzy.results.simulation import Simulation
 from pyomo_fuzzy.results.solution import Solution

@@ -1,10 +1,12 @@
 """Objects of every kind that users store.
 
-`python stored_samples.py FOLDER` pickles them. storage/format1 holds what commit 4cfbaf5 wrote, and
-lacks those of `since_format_2`.
+`python stored_samples.py FOLDER` writes them as pickles, and the results as JSON too. With or
+without a folder, it brings the package's schema up to date. storage/format1 holds what commit
+4cfbaf5 wrote, and lacks those of `since_format_2`.
 """
 
 import gzip
+import json
 import math
 import pickle
 import sys
@@ -14,6 +16,10 @@ import pyomo.environ as pyo
 from pyomo.gdp import Disjunction
 
 import pyomo_fuzzy as fz
+from pyomo_fuzzy.results.loading import KINDS
+from pyomo_fuzzy.results.storage import file
+
+SCHEMA = Path(file.__file__).with_name(file.SCHEMA)
 
 
 def planning():
@@ -155,6 +161,53 @@ def since_format_2():
     }
 
 
+def with_duals():
+    m = farm()
+    m.dual, m.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT), pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    m.area = fz.Gaussian(11, 0.5)
+    m.round = pyo.Constraint(expr=m.x**2 + m.y**2 <= 50)
+    return m
+
+
+def with_a_failure():
+    m = farm()
+    m.need = pyo.Constraint(expr=m.x + 2 * m.y >= 10)
+    return fz.sweep(m, alpha=[0, 1], reading="necessary", weights=[{"wheat": 2}, "normalised"])
+
+
+JUDGEMENTS = {("cost", "defects"): (1, 2, 3), ("cost", 7): (3, 4, 6), ("defects", 7): (1, 3, 4)}
+BEST_TO_OTHERS = {"a": 1, "b": (2, 3, 4), "c": (1, 2, 3), "d": (7, 8, 9)}
+OTHERS_TO_WORST = {"a": (7, 8, 9), "b": (4, 5, 6), "c": (3, 4, 5), "d": 1}
+#: What makes each result that is saved as JSON.
+RESULTS = {
+    **{b.__name__: lambda b=b: fz.solve(b()) for b in (*MODELS, edited, with_duals)},
+    "stackelberg": lambda: fz.solve(bilevel(), method="stackelberg"),
+    "sweep": lambda: fz.sweep(farm(), alpha=[0, 1], method=["hannan", fz.Werners(1 / 3)]),
+    "with_a_failure": with_a_failure,
+    "front": lambda: fz.front(edited()),
+    "simulation": lambda: fz.solve(edited()).simulate(20, seed=1),
+    "ahp": lambda: fz.ahp(JUDGEMENTS),
+    "best_worst": lambda: fz.best_worst(BEST_TO_OTHERS, OTHERS_TO_WORST),
+}
+
+
+def results():
+    return {name: make() for name, make in RESULTS.items()}
+
+
+def schema():
+    return file.schema([kind._shape() for kind in KINDS])
+
+
+def write(folder):
+    folder.mkdir(exist_ok=True)
+    saved = results()
+    for name, result in saved.items():
+        result.save(folder / f"{name}.json")
+    for name, thing in (everything() | {"results": saved}).items():
+        (folder / f"{name}.pickle.gz").write_bytes(gzip.compress(pickle.dumps(thing), mtime=0))
+
+
 def everything():
     methods = ("max-min", "min-max", "hannan", "pal", "selim-ozkarahan", "weighted-sum")
     return {
@@ -172,7 +225,6 @@ def everything():
 if __name__ == "__main__":
     import stored_samples as samples  # So that its functions are stored under that name.
 
-    for name, thing in samples.everything().items():
-        Path(sys.argv[1], f"{name}.pickle.gz").write_bytes(
-            gzip.compress(pickle.dumps(thing), mtime=0)
-        )
+    SCHEMA.write_text(json.dumps(schema(), indent=1) + "\n", "utf-8")
+    for folder in sys.argv[1:]:
+        samples.write(Path(folder))

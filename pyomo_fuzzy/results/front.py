@@ -6,15 +6,19 @@ from collections.abc import Iterable, Sequence
 from typing import Any, overload
 
 from pyomo_fuzzy.deferred import Axes, pandas
-from pyomo_fuzzy.results.base import Result
+from pyomo_fuzzy.results.base import SavedResult
 from pyomo_fuzzy.results.compromise import Trade, best_of
 from pyomo_fuzzy.results.plots.front import plot_front
+from pyomo_fuzzy.results.reports.document import Document
+from pyomo_fuzzy.results.reports.series import describe_front
 from pyomo_fuzzy.results.solution import Solution
+from pyomo_fuzzy.results.storage import results as stored
+from pyomo_fuzzy.results.storage.shapes import Record
 from pyomo_fuzzy.results.tables import fronts
 from pyomo_fuzzy.results.tables.layout import Table
 
 
-class Front(Result, Sequence[Solution]):
+class Front(SavedResult, Sequence[Solution]):
     """Solutions of which none dominates another, with the first goal's best first.
 
     Attributes
@@ -95,6 +99,13 @@ class Front(Result, Sequence[Solution]):
         is_given = isinstance(compromise, Solution | None)
         marked: Any = compromise if is_given or not self else self.best(compromise)
         return plot_front(self, ax, marked, goals, parallel)
+
+    def _document(self) -> Document:
+        return describe_front(self)
+
+    @classmethod
+    def _shape(cls) -> Record:
+        return stored.front(cls, Trade, Solution._shape())
 
     def _summary(self) -> list[str | Table]:
         return fronts.summary(self)

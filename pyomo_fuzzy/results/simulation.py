@@ -19,9 +19,13 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algorithms.simulation.draws import Expressions, Sampler, runs
 from pyomo_fuzzy.deferred import Axes, pandas
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.results.base import Result
+from pyomo_fuzzy.results.base import SavedResult
 from pyomo_fuzzy.results.plan import Plan
 from pyomo_fuzzy.results.plots.simulations import plot_simulation
+from pyomo_fuzzy.results.reports.document import Document
+from pyomo_fuzzy.results.reports.simulations import describe
+from pyomo_fuzzy.results.storage import results as stored
+from pyomo_fuzzy.results.storage.shapes import Record
 from pyomo_fuzzy.results.tables import simulations
 from pyomo_fuzzy.results.tables.layout import Table
 from pyomo_fuzzy.results.tables.simulations import LAWS
@@ -34,7 +38,7 @@ _BLOCK_ROWS, _BLOCK_DRAWS = 256, 4096
 _Side = tuple[Expr, float]
 
 
-class Simulation(Result):
+class Simulation(SavedResult):
     """Returned by `Solution.simulate()`. Print it for a summary."""
 
     def __init__(self, plan: Plan, draws: int, seed: int | None, law: str) -> None:
@@ -107,6 +111,13 @@ class Simulation(Result):
         plans apart on the same axes.
         """
         return plot_simulation(self, ax, goal, label, rows)
+
+    def _document(self) -> Document:
+        return describe(self)
+
+    @classmethod
+    def _shape(cls) -> Record:
+        return stored.simulation(cls)
 
     def _summary(self) -> list[str | Table]:
         return simulations.summary(self)

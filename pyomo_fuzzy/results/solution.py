@@ -34,7 +34,7 @@ from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.extension import extended
 from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 from pyomo_fuzzy.results import suffixes
-from pyomo_fuzzy.results.base import Result
+from pyomo_fuzzy.results.base import SavedResult
 from pyomo_fuzzy.results.confidence import confidence_table
 from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.loaded import answer_for
@@ -42,8 +42,12 @@ from pyomo_fuzzy.results.options import UsedOptions
 from pyomo_fuzzy.results.plan import Plan, reported_name
 from pyomo_fuzzy.results.plots.memberships import plot_solution
 from pyomo_fuzzy.results.record import ModelRecord
+from pyomo_fuzzy.results.reports.document import Document
+from pyomo_fuzzy.results.reports.solutions import describe
 from pyomo_fuzzy.results.simulation import Simulation
 from pyomo_fuzzy.results.stability import Stability
+from pyomo_fuzzy.results.storage import results as stored
+from pyomo_fuzzy.results.storage.shapes import Record
 from pyomo_fuzzy.results.tables import solutions
 from pyomo_fuzzy.results.tables.layout import Table, as_html
 from pyomo_fuzzy.results.variables import Decisions, decisions_of, variable_frame
@@ -64,7 +68,7 @@ def status_of(error: BaseException) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Result):
+class Solution(SavedResult):
     """Print it for a table of the goals. A sweep's point without a solution has only a status."""
 
     #: "optimal", "locally optimal", or what stopped the solver: "time limit", "node limit" and
@@ -264,6 +268,13 @@ class Solution(Result):
         It draws on Matplotlib's axes `ax`, or on new ones, and returns them.
         """
         return plot_solution(self, ax, goal)
+
+    def _document(self) -> Document:
+        return describe(self)
+
+    @classmethod
+    def _shape(cls) -> Record:
+        return stored.solution(cls)
 
     def _summary(self) -> list[str | Table]:
         return solutions.summary(self)

@@ -6,14 +6,18 @@ from collections.abc import Iterable, Sequence
 from typing import Any, overload
 
 from pyomo_fuzzy.deferred import Axes, pandas
-from pyomo_fuzzy.results.base import Result
+from pyomo_fuzzy.results.base import SavedResult
 from pyomo_fuzzy.results.plots.sweeps import plot_sweep
+from pyomo_fuzzy.results.reports.document import Document
+from pyomo_fuzzy.results.reports.series import describe_sweep
 from pyomo_fuzzy.results.solution import Solution
+from pyomo_fuzzy.results.storage import results as stored
+from pyomo_fuzzy.results.storage.shapes import Record
 from pyomo_fuzzy.results.tables import sweeps
 from pyomo_fuzzy.results.tables.layout import Table
 
 
-class Sweep(Result, Sequence[Solution]):
+class Sweep(SavedResult, Sequence[Solution]):
     """The solutions in order. `points[i]` holds the swept options of solution i."""
 
     #: What should be known before the points are compared.
@@ -53,6 +57,13 @@ class Sweep(Result, Sequence[Solution]):
         It draws on Matplotlib's axes `ax`, or on new ones, and returns them.
         """
         return plot_sweep(self, ax, goal)
+
+    def _document(self) -> Document:
+        return describe_sweep(self)
+
+    @classmethod
+    def _shape(cls) -> Record:
+        return stored.sweep(cls, Solution._shape())
 
     def _summary(self) -> list[str | Table]:
         return sweeps.summary(self)

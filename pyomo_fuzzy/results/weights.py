@@ -10,13 +10,17 @@ import numpy as np
 from pyomo_fuzzy.deferred import Axes, pandas
 from pyomo_fuzzy.judgements.ratios import Optima
 from pyomo_fuzzy.numbers.number import FuzzyNumber
-from pyomo_fuzzy.results.base import Result
+from pyomo_fuzzy.results.base import SavedResult
 from pyomo_fuzzy.results.plots.weights import plot_weights
+from pyomo_fuzzy.results.reports.document import Document
+from pyomo_fuzzy.results.reports.weights import describe
+from pyomo_fuzzy.results.storage import results as stored
+from pyomo_fuzzy.results.storage.shapes import Record
 from pyomo_fuzzy.results.tables import weights
 from pyomo_fuzzy.results.tables.layout import Table
 
 
-class Weights(Result, Mapping[Any, float]):
+class Weights(SavedResult, Mapping[Any, float]):
     """Crisp weights by name, which add up to 1 and go straight into `weights=`.
 
     Attributes
@@ -81,6 +85,13 @@ class Weights(Result, Mapping[Any, float]):
         It draws on Matplotlib's axes `ax`, or on new ones, and returns them.
         """
         return plot_weights(self, ax)
+
+    def _document(self) -> Document:
+        return describe(self)
+
+    @classmethod
+    def _shape(cls) -> Record:
+        return stored.weights(cls)
 
     def _summary(self) -> list[str | Table]:
         return weights.summary(self)

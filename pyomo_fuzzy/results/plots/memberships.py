@@ -7,6 +7,7 @@ solution.plot(goal="profit")  # one goal, on axes in its own units
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from pyomo_fuzzy.errors import ModelError
@@ -16,13 +17,18 @@ from pyomo_fuzzy.results.plots.canvas import ACCENT, axes, goal_name, legend, li
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.solution import Solution
 
-_MOST_ROWS = 12
+MOST_GOALS = 12
 #: The share of a row that a membership of 1 fills; the rest holds the numbers.
 _HEIGHT = 0.45
 
 
-def plot_solution(solution: Solution, ax: Any = None, goal: Any = None) -> Any:
-    """A row for each goal, or one goal in its own units."""
+def plot_solution(
+    solution: Solution,
+    ax: Any = None,
+    goal: Any = None,
+    remark: Callable[[GoalResult], str] | None = None,
+) -> Any:
+    """A row for each goal, with a `remark` beside it; or one goal in its own units."""
     solution._require_point()
     if not solution.goals:
         raise ModelError("plot: the model has no goal or objective to draw")
@@ -30,11 +36,12 @@ def plot_solution(solution: Solution, ax: Any = None, goal: Any = None) -> Any:
         result = solution.goals[goal_name(goal, solution.goals)]
         return _in_own_units(axes(ax, height=3.2), result)
     goals = list(solution.goals.values())
-    if len(goals) > _MOST_ROWS:
-        goals = sorted(goals, key=_urgency)[:_MOST_ROWS]
+    if len(goals) > MOST_GOALS:
+        goals = sorted(goals, key=_urgency)[:MOST_GOALS]
     ax = axes(ax, height=0.6 + 0.75 * len(goals))
     for row, result in enumerate(goals):
         _as_row(ax, result, base=-row)
+        ax.text(1.04, _HEIGHT / 2 - row, (remark or _verdict)(result), va="center")
     middles = [_HEIGHT / 2 - row for row in range(len(goals))]
     ax.set_yticks(middles, [literal(result.name) for result in goals])
     ax.set(xticks=[], xlim=(-0.02, 1.32), ylim=(0.65 - len(goals), 0.9))
@@ -109,7 +116,6 @@ def _as_row(ax: Any, goal: GoalResult, base: float) -> None:
     achieved = place(goal.value), base + _HEIGHT * grade
     ax.plot(*achieved, "o", color=ACCENT)
     write(f"{goal.value:.6g}", achieved, 5, va="bottom", color=ACCENT)
-    ax.text(1.04, base + _HEIGHT / 2, _verdict(goal), va="center")
 
 
 def _ends(bounds: float | tuple[float, float] | None) -> tuple[float, ...]:

@@ -15,9 +15,10 @@ if TYPE_CHECKING:
 _MOST_NOTES = 3
 
 
-def plot_weights(weights: Weights, ax: Any = None) -> Any:
-    notes = [line for note in weights.notes[:_MOST_NOTES] for line in textwrap.wrap(note, 85)]
-    notes += ["There are more notes."] * (len(weights.notes) > _MOST_NOTES)
+def plot_weights(weights: Weights, ax: Any = None, with_notes: bool = True) -> Any:
+    told = weights.notes if with_notes else ()
+    notes = [line for note in told[:_MOST_NOTES] for line in textwrap.wrap(note, 85)]
+    notes += ["There are more notes."] * (len(told) > _MOST_NOTES)
     ax = axes(ax, height=1.4 + 0.35 * len(weights) + 0.15 * len(notes))
     places = np.arange(len(weights))
     ax.barh(places, list(weights.values()), height=0.7, alpha=0.45)

@@ -25,14 +25,14 @@ def summary(simulation: Simulation) -> list[str | Table]:
     if len(rows):
         parts.append(f"Every row holds in {percent(simulation.reliability)} of the draws.")
     if len(objectives):
-        shown = [[name, *map(_rounded, row)] for name, *row in objectives.itertuples()]
+        shown = [[name, *map(rounded, row)] for name, *row in objectives.itertuples()]
         parts.append(Table(("objective", *objectives.columns), shown[:MOST_ROWS]))
     if len(objectives) > MOST_ROWS:
         parts.append(f"{len(objectives) - MOST_ROWS} more are in objectives.")
     failing = failing_rows(simulation)
     if len(failing):
         shown = [
-            [name, percent(rate), *map(_rounded, sizes)]
+            [name, percent(rate), *map(rounded, sizes)]
             for name, rate, *sizes in failing[:MOST_ROWS].itertuples()
         ]
         parts.append(Table(("row", "fails", "mean violation", "max violation"), shown))
@@ -59,6 +59,6 @@ def percent(share: float) -> str:
     return f"{100 * share:.7g}%" if text in ("0.0%", "100.0%") else text
 
 
-def _rounded(value: float) -> float:
+def rounded(value: float) -> float:
     """More digits than these would be noise."""
     return float(f"{value:.5g}")

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 from pyomo_fuzzy.compiler.inputs import label_of
 from pyomo_fuzzy.deferred import pandas
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.tables.layout import MOST_ROWS, Table, cell, largest
@@ -94,21 +96,31 @@ def _own_readings(solution: Solution) -> list[str]:
     return [f"Read apart: {', '.join(shown)}" + f" and {hidden} more" * bool(hidden)] * bool(shown)
 
 
-def _fuzzy_values(solution: Solution, goals: list[GoalResult]) -> list[str | Table]:
-    """The corners of what each objective with fuzzy data may come to."""
+def fuzzy_values(solution: Solution, goals: Iterable[str]) -> dict[str, FuzzyNumber | None]:
+    """What each of these objectives with fuzzy data may come to; None if that is refused."""
     record = solution._record
     if record is None or not record.numbers:
-        return []
-    rows = []
-    names = dict.fromkeys(record.declared(goal.name) or "" for goal in goals)
-    for name in names:
+        return {}
+    found: dict[str, FuzzyNumber | None] = {}
+    for name in dict.fromkeys(record.declared(goal) or "" for goal in goals):
         if name in record.directions and is_fuzzy(record.expressions[name]):
             try:
-                number = solution.fuzzy_value(name)
-                (lowest, highest), (low, high) = number.cut(0), number.cut(1)
-                rows.append([name, lowest, low if low == high else (low, high), highest])
+                found[name] = number = solution.fuzzy_value(name)
+                # Cuts are found on demand, and so refused on demand.
+                number.cut(0), number.cut(1)
             except ModelError:
-                rows.append([name, None, None, None])
+                found[name] = None
+    return found
+
+
+def _fuzzy_values(solution: Solution, goals: list[GoalResult]) -> list[str | Table]:
+    rows: list[list[Any]] = []
+    for name, number in fuzzy_values(solution, (goal.name for goal in goals)).items():
+        if number is None:
+            rows.append([name, None, None, None])
+        else:
+            (lowest, highest), (low, high) = number.cut(0), number.cut(1)
+            rows.append([name, lowest, low if low == high else (low, high), highest])
     return [Table(("fuzzy value", "lowest", "most possible", "highest"), rows)] * bool(rows)
 
 

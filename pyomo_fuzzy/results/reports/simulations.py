@@ -1,0 +1,116 @@
+"""A simulation, told to someone who has to judge the plan's risk."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pyomo_fuzzy.deferred import Axes
+from pyomo_fuzzy.results.reports import assumptions
+from pyomo_fuzzy.results.reports.document import (
+    MOST_FIGURES,
+    Column,
+    Document,
+    Figure,
+    Listing,
+    Section,
+    counted,
+    worded,
+)
+from pyomo_fuzzy.results.tables.simulations import LAWS, rounded
+
+if TYPE_CHECKING:
+    from pyomo_fuzzy.results.simulation import Simulation
+
+_SPREAD = {
+    "mean": "average",
+    "std": None,
+    "min": "lowest",
+    "5%": "5% are below",
+    "median": None,
+    "95%": "5% are above",
+    "max": "highest",
+}
+_FAILURES = [
+    Column("row", "rule"),
+    Column("failure_rate", "breaks in", is_share=True),
+    Column("mean_violation", "then by, on average"),
+    Column("max_violation", "by at most"),
+]
+
+
+def describe(simulation: Simulation) -> Document:
+    """How the plan fared, what broke, and which law was assumed."""
+    spread = simulation.objectives
+    moving = [
+        name
+        for name, values in simulation._objectives.items()
+        if np.ndim(values) and not np.isnan(values).all()
+    ][:MOST_FIGURES]
+    summary = [f"The plan was tried against {counted(simulation.draws, 'set')} of data."]
+    if simulation._row_names:
+        summary.append(f"Every rule held in {worded(simulation.reliability, True)} of them.")
+    for name in moving:
+        mean, low, high = map(rounded, spread.loc[name, ["mean", "5%", "95%"]])
+        summary.append(
+            f"On average {name} came to {worded(mean)}, and in nine trials of ten it lay between "
+            f"{worded(low)} and {worded(high)}."
+        )
+    undefined = [
+        f"{name} is undefined in {counted(count, 'trial')}, which its figures leave out."
+        for name, values in simulation._objectives.items()
+        if (count := int(np.count_nonzero(np.isnan(values))))
+    ]
+    return Document(
+        "The plan on trial",
+        [
+            Section("In short", "notes", summary),
+            Section("What it may come to", "goals", _results(simulation, moving)),
+            Section("What can go wrong", "risk", _rules(simulation)),
+            Section("What was assumed", "notes", _assumed(simulation)),
+            Section("Each trial", "draws", [_draws(simulation)]),
+            *assumptions.notes(undefined),
+        ],
+    )
+
+
+def _results(simulation: Simulation, drawn: list[str]) -> list[Any]:
+    def draw(name: str, ax: Axes) -> None:
+        simulation.plot(ax, goal=name)
+        ax.set_ylabel("how often")
+        if legend := ax.get_legend():
+            legend.remove()
+
+    if not simulation._objectives:
+        return ["The model has no goal."]
+    columns = [Column("goal", "goal"), *(Column(*pair) for pair in _SPREAD.items())]
+    rows = list(simulation.objectives[list(_SPREAD)].itertuples())
+    caption = "How often {} took each value. The triangle marks the average."
+    figures = [Figure(caption.format(name), partial(draw, name), 2.6) for name in drawn]
+    return [Listing("Over all trials", columns, rows, lambda row: 1.0, "first"), *figures]
+
+
+def _rules(simulation: Simulation) -> list[Any]:
+    rows = list(simulation.rows.itertuples())
+    if not rows:
+        return ["No rule of the model depends on uncertain data."]
+    broken = sum(row[1] > 0 for row in rows)
+    line = f"Rules with uncertain data that broke in some trial: {broken:,} of {len(rows):,}."
+    return [line, Listing("Rules that broke", _FAILURES, rows, lambda row: row[1], "least safe")]
+
+
+def _assumed(simulation: Simulation) -> list[str]:
+    return [
+        "The data give ranges, and no probabilities. These trials assume that each input "
+        f"independently {LAWS[simulation.law]}. Inputs that move together would give other "
+        "figures.",
+        f"The seed {simulation.seed} repeats these trials.",
+    ]
+
+
+def _draws(simulation: Simulation) -> Listing:
+    frame = simulation.to_frame()
+    columns = [Column("draw"), *map(Column, frame.columns)]
+    return Listing("Draws", columns, list(frame.itertuples(name=None)))
