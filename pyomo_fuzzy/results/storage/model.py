@@ -52,7 +52,13 @@ class _Curve(Free):
         return from_plain(data)
 
 
-CURVES = Shared("curves", _Curve("A bell's mean, sd and cutoff; or levels, lower and upper."))
+CURVES = Shared(
+    "curves",
+    _Curve(
+        "A bell's mean, sd and cutoff; or levels, lower and upper; or steps, each a number or else "
+        "a sign with the positions of earlier steps."
+    ),
+)
 
 
 class _Fuzzy(Free):

@@ -36,8 +36,8 @@ from pyomo_fuzzy.results.storage.shapes import (
 from pyomo_fuzzy.results.tables.simulations import LAWS
 
 _APPROXIMATE = (
-    "Fuzzy numbers that are given by a formula were saved as their cuts at some 350 levels. What "
-    "is now worked out from them is interpolated, and so approximate."
+    "Fuzzy numbers that a Python function defines were saved as their cuts at some 350 levels. "
+    "What is now worked out from them is interpolated, and so approximate."
 )
 
 _BOUNDS = Maybe(Either(tuple, list, Tuple(NUMBER, NUMBER), NUMBER))

@@ -1,0 +1,285 @@
+"""The report, the workbook and the LaTeX tables, and how any file is replaced."""
+
+import base64
+import gzip
+import io
+import os
+import pickle
+import re
+import runpy
+import stat
+import sys
+from functools import cache
+from html.parser import HTMLParser
+from pathlib import Path
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+import openpyxl
+import pandas as pd
+import pyomo.environ as pyo
+import pytest
+import stored_samples as samples
+from openpyxl.utils.escape import unescape
+from pytest import approx
+
+import pyomo_fuzzy as fz
+from pyomo_fuzzy.results import saving
+from pyomo_fuzzy.results.reports import workbook
+
+HERE = Path(__file__).parent
+ENDINGS = ".json", ".html", ".xlsx", ".tex"
+LABELS = [
+    "=1+1",
+    "+SUM(A1)",
+    "-2",
+    "@A1",
+    "#N/A",
+    "007",
+    "_x0041_",
+    "<script>alert(1)</script>",
+    '"><img src=x>',
+    r"\input{other} $x^2$ 50% a_b & ~#",
+    "[1]",
+    "two\nlines",
+    "bell\x07",
+    "東京 é",
+]
+
+
+class Page(HTMLParser):
+    """A report's tags, its text, and the cells of each table by caption."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.tables, self.pictures, self.text = set(), {}, [], ""
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self._start = len(self.text) if tag in ("caption", "td", "th") else self._start
+        if tag == "tr":
+            self._rows.append([])
+        if tag == "img":
+            kind, picture = dict(attributes)["src"].split(",")
+            assert kind == "data:image/svg+xml;base64"
+            self.pictures.append(ElementTree.fromstring(base64.b64decode(picture)))
+
+    def handle_endtag(self, tag):
+        if tag == "caption":
+            self._rows = self.tables.setdefault(self.text[self._start :], [])
+        if tag in ("td", "th"):
+            self._rows[-1].append(self.text[self._start :])
+
+    def handle_data(self, data):
+        self.text += data
+
+    _start = 0
+
+
+@pytest.fixture
+def save(tmp_path):
+    def saved(result, ending):
+        result.save(path := tmp_path / f"result{ending}")
+        return path
+
+    return saved
+
+
+@cache
+def suppliers():
+    return fz.solve(runpy.run_path(HERE.parents[1] / "examples/supplier_selection.py")["model"])
+
+
+@cache
+def labelled():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(LABELS, bounds=(0, 9))
+    m.p = fz.FuzzyParam(LABELS, default=(1, 2, 3))
+    m.room = pyo.Constraint(LABELS, rule=lambda m, k: m.p[k] * m.x[k] <= 10)
+    m.aim = fz.FuzzyGoal(LABELS, rule=lambda m, k: m.p[k] * m.x[k], target=20, limit=0)
+    return fz.solve(m, alpha=1)
+
+
+def test_the_report_tells_the_plan(save):
+    solution = suppliers()
+    page = Page(save(solution, ".html"))
+    orders = {name: float(value) for name, value in page.tables["order"][1:]}
+    want = solution.to_frame("order")["value"]
+    assert orders == approx(want[want > 0].to_dict(), rel=1e-5)
+    met = {row[0]: float(row[5].rstrip("%")) / 100 for row in page.tables["Goals"][1:]}
+    assert met == approx({name: g.membership for name, g in solution.goals.items()}, abs=1e-3)
+    low, high = solution.fuzzy_value("cost").cut(0)
+    assert f"cost may come to anything from {low:,.6g} to {high:,.6g}" in page.text
+    assert ["price[broker]", "44", "52", "68"] in page.tables["Uncertain data"]
+    assert len(page.pictures) == 2 and "proved to be the best" in page.text
+
+
+def test_the_report_tells_what_can_go_wrong(save):
+    solution = fz.solve(samples.farm(), reading=fz.Credibility(0.75))
+    page = Page(save(solution, ".html"))
+    assert page.tables["Rules that may break"][1][:2] == ["land", "75%"]
+    assert "at a confidence of 75%" in page.text
+
+
+def test_a_large_report_shows_the_largest_and_says_so(save):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(2000), bounds=lambda m, k: (k, None))
+    m.cost = pyo.Objective(expr=sum(m.x.values()))
+    solution = fz.solve(m)
+    path = save(solution, ".html")
+    page = Page(path)
+    assert [row[0] for row in page.tables["x"][1:]] == [str(k) for k in range(1999, 1959, -1)]
+    assert "the 40 largest of 1,999" in page.text and path.stat().st_size < 20_000
+    assert "the 40 largest of 1,999" in save(solution, ".tex").read_text()
+    assert list(pd.read_excel(save(solution, ".xlsx"))["value"]) == list(range(2000))
+
+
+def test_the_workbook_has_every_digit(save):
+    solution = suppliers()
+    sheets = pd.read_excel(save(solution, ".xlsx"), sheet_name=None)
+    assert list(sheets) == ["decisions", "goals", "risk", "inputs", "notes"]
+    decisions = sheets["decisions"].set_index("name")["value"].to_dict()
+    assert decisions == approx(solution.variables, rel=1e-15)
+    goals = sheets["goals"].set_index("goal")["membership"].to_dict()
+    assert goals == approx(solution.to_frame()["membership"].to_dict(), rel=1e-15)
+    assert list(sheets["inputs"].set_index("input").loc["price[broker]"]) == [44, 52, 68]
+
+
+def test_what_overflows_a_sheet_goes_on_in_another(save, monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_ROWS", 8)
+    sheets = pd.read_excel(save(suppliers(), ".xlsx"), sheet_name=None)
+    assert max(map(len, sheets.values())) == 7
+    assert [*sheets["decisions"]["name"], *sheets["decisions 2"]["name"]] == [
+        *suppliers().variables
+    ]
+
+
+def test_latex_tables(save):
+    text = save(suppliers(), ".tex").read_text("utf-8")
+    assert r"price[broker] & 44 & 52 & 68 \\" in text
+    for layout, body in re.findall(r"begin\{tabular\}(\S+)(.*?)\\end\{tabular", text, re.S):
+        width = len(re.sub(r"p\{.*?\}", "p", layout)) - 2
+        assert {row.count(" & ") + 1 for row in body.split(r"\\")[:-1]} == {width}
+
+
+def labelled_results():
+    weights = fz.best_worst(*({k: 1 + (k != end) for k in LABELS} for end in LABELS[:2]))
+    return labelled(), labelled().simulate(10, seed=1), weights
+
+
+def test_labels_stay_text_in_a_report(save):
+    plain = Page(save(suppliers(), ".html")).tags
+    for result in labelled_results():
+        page = Page(save(result, ".html"))
+        assert page.tags <= plain and "<script>alert(1)</script>" in page.text
+        assert not [one for svg in page.pictures for one in svg.iter() if "script" in one.tag]
+    assert [row[0] for row in Page(save(labelled(), ".html")).tables["x"][1:]] == LABELS
+    assert not plain & {"script", "link", "a", "iframe", "object"}
+
+
+def test_labels_stay_text_in_a_workbook(save):
+    for result in labelled_results():
+        with ZipFile(save(result, ".xlsx")) as book:
+            parts = [book.read(name) for name in book.namelist() if "sheets/sheet" in name]
+        assert parts and not [part for part in parts if b"<f>" in part or b't="e"' in part]
+    sheet = openpyxl.load_workbook(io.BytesIO(save(labelled(), ".xlsx").read_bytes()))["decisions"]
+    cells = sheet["C"][1:]
+    assert {cell.data_type for cell in cells} == {"s"}
+    assert [unescape(cell.value) for cell in cells] == LABELS
+
+
+def test_labels_stay_text_in_latex(save):
+    for result in labelled_results():
+        text = save(result, ".tex").read_text("utf-8")
+        assert r"\input" not in text and " $x" not in text and "\x07" not in text
+        assert r"\textbackslash{}input\{other\} \$x\textasciicircum{}2\$ 50\% a\_b \&" in text
+
+
+@pytest.mark.parametrize("name", samples.RESULTS)
+def test_every_result_has_every_form_also_once_loaded(name, save):
+    result = samples.RESULTS[name]()
+    loaded = fz.load(save(result, ".json"))
+    assert save(result, ".tex").read_bytes() == save(loaded, ".tex").read_bytes()
+    assert "In short" in Page(save(loaded, ".html")).text
+    assert openpyxl.load_workbook(save(loaded, ".xlsx")).sheetnames[-1] == "notes"
+
+
+def test_results_without_a_plan(save):
+    sweep = samples.with_a_failure()
+    failed = next(one for one in sweep if one.score is None)
+    for result in (failed, sweep[:1], sweep[:0], samples.RESULTS["front"]()[:0]):
+        assert str(fz.load(save(result, ".json"))) == str(result)
+        save(result, ".xlsx"), save(result, ".tex")
+        assert "No plan was found" in Page(save(result, ".html")).text
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        "1/solutions",
+        "1/sweep",
+        "2/solutions",
+        "2/sweep",
+        "2/described",
+        "2/front",
+        "2/simulation",
+        "2/stackelberg",
+    ],
+)
+def test_what_earlier_releases_pickled_can_be_saved(stored, save):
+    old = pickle.loads(gzip.decompress((HERE / f"format{stored}.pickle.gz").read_bytes()))
+    for result in old.values() if isinstance(old, dict) else [old]:
+        assert str(fz.load(save(result, ".json"))) == str(result)
+        assert r"\begin{tabular}" in save(result, ".tex").read_text("utf-8")
+        assert len(pd.read_excel(save(result, ".xlsx"), "goals"))
+    assert Page(save(result, ".html")).tables
+
+
+@pytest.mark.parametrize(
+    ("ending", "modules", "extra"),
+    [(".xlsx", ["openpyxl"], "excel"), (".html", ["matplotlib", "matplotlib.pyplot"], "plot")],
+)
+def test_a_missing_library_names_its_extra(ending, modules, extra, save, tmp_path, monkeypatch):
+    for module in modules:
+        monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ImportError, match=rf"\[{extra}\]"):
+        save(suppliers(), ending)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+@pytest.mark.parametrize("failure", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+def test_a_failed_save_leaves_the_old_file(ending, failure, tmp_path, monkeypatch):
+    def fail(_):
+        raise failure
+
+    path = tmp_path / f"old{ending}"
+    path.write_text("old")
+    monkeypatch.setattr(saving.os, "fsync", fail)
+    with pytest.raises(type(failure)):
+        samples.RESULTS["ahp"]().save(path)
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="links and modes are those of POSIX")
+def test_a_link_and_a_files_mode_are_kept(tmp_path):
+    target, link = tmp_path / "target.json", tmp_path / "link.JSON"
+    target.touch(0o600)
+    link.symlink_to(target)
+    suppliers().save(str(link))
+    assert link.is_symlink() and stat.S_IMODE(target.stat().st_mode) == 0o600
+    assert fz.load(target).score == suppliers().score
+
+
+def test_bad_paths(tmp_path):
+    with pytest.raises(fz.ModelError, match=r"must end in one of \.json, \.html, \.xlsx, \.tex"):
+        suppliers().save(tmp_path / "plan.csv")
+    with pytest.raises(fz.ModelError, match="name of a file"):
+        suppliers().save(io.BytesIO())
+    with pytest.raises(FileNotFoundError, match=r"plan\.json"):
+        suppliers().save(tmp_path / "absent" / "plan.json")
+    (tmp_path / "folder.json").mkdir()
+    with pytest.raises(OSError, match=r"folder\.json"):
+        suppliers().save(tmp_path / "folder.json")
+    assert [path.name for path in tmp_path.iterdir()] == ["folder.json"]
