@@ -23,7 +23,7 @@ from pyomo_fuzzy.reformulate.definitions.running_totals import RunningTotals, Un
 from pyomo_fuzzy.reformulate.goals import Goal, Limit
 from pyomo_fuzzy.reformulate.readings import Robust
 from pyomo_fuzzy.reformulate.readings.affine import AffineForm, is_fuzzy, split
-from pyomo_fuzzy.reformulate.readings.choice import HowToRead
+from pyomo_fuzzy.reformulate.readings.choice import AnyReading, HowToRead
 from pyomo_fuzzy.reformulate.readings.data_taken import DataTaken
 from pyomo_fuzzy.reformulate.readings.end_weights import weights_at
 from pyomo_fuzzy.reformulate.readings.interpretation import Interpretation
@@ -58,6 +58,8 @@ class CrispModel:
     robust_rows: list[RobustRow] = field(default_factory=list)
     #: The level that was used, if any one was.
     alpha: float | None = None
+    #: By name, what read each goal and soft constraint that has fuzzy data.
+    readings: dict[str, AnyReading] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     #: Those of the notes that may explain why the rows, as read, leave no point.
     advice: list[str] = field(default_factory=list)
@@ -180,7 +182,7 @@ class _Pass:
             self._proved(goal) for item in self._model.goals for goal in goals[item.name]
         ]
         crisp.region = self._builder.close()
-        crisp.robust_rows = self._penalties.rows
+        crisp.robust_rows, crisp.readings = self._penalties.rows, self._meaning.used
         crisp.alpha, crisp.objectives = self._meaning.alpha, self._meaning.for_objectives()
         crisp.advice, crisp.taken = self._meaning.advice, self._meaning.taken
         crisp.notes = [*self._meaning.notes, *crisp.advice]

@@ -15,7 +15,7 @@ from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.weights import weighted
-from pyomo_fuzzy.algorithms.stability.conditions import Conditions
+from pyomo_fuzzy.algorithms.stability.conditions import Conditions, require_convex
 from pyomo_fuzzy.algorithms.stability.optimum import STABLE_METHODS, Optimum
 from pyomo_fuzzy.algorithms.stability.tolerances import (
     INTERVALS_MEET,
@@ -53,6 +53,7 @@ class Stability:
         self._weights = np.array([goal.weight for goal in self._goals])
         self._rho = getattr(optimum.method, "rho", None)
         by_value = type(optimum.method) is WeightedSum
+        require_convex(optimum.problem, self._goals, by_value)
         self._conditions = Conditions(optimum.problem, optimum.x, self._goals, by_value)
         shortfalls = np.array([1 - goal.membership(optimum.x) for goal in self._goals])
         self._shortfalls = np.where(shortfalls > NO_SHORTFALL, shortfalls, 0.0)

@@ -16,3 +16,5 @@ ON_LIMIT = 1e-9
 ROUNDING = 1e-13
 #: A decision this small is what a solver leaves of a zero, so a report does not list it.
 NEGLIGIBLE = 1e-9
+#: A right-hand side this small beside its row's coefficients is what rounding left of a zero.
+UNSCALING_NOISE = 1e-12

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from pyomo.core import ConcreteModel, ObjectiveList, VarList
@@ -44,8 +45,8 @@ def aggregate(region: Region, goals: Sequence[Goal], method: Method) -> Aggregat
         return Aggregate(region, [level], 1)
     builder = RegionBuilder(region, "method")
     memberships = Memberships(builder)
-    benefits, way = _formulate(builder, goals, method, lambda e: e, memberships.of)
-    return Aggregate(memberships.close(), benefits, way)
+    benefits, sense = _formulate(builder, goals, method, lambda e: e, memberships.of)
+    return Aggregate(memberships.close(), benefits, sense)
 
 
 def score_at(goals: Sequence[Goal], method: Method, x: list[float]) -> float | None:
@@ -58,7 +59,7 @@ def score_at(goals: Sequence[Goal], method: Method, x: list[float]) -> float | N
     solvers = Solvers()
     try:
         builder = RegionBuilder(Program(CompiledModel(), solvers).whole_space(), "method")
-        benefits, way = _formulate(
+        benefits, sense = _formulate(
             builder,
             goals,
             method,
@@ -73,7 +74,7 @@ def score_at(goals: Sequence[Goal], method: Method, x: list[float]) -> float | N
             ):
                 return None
             sequence.hold(method.name, benefit)
-        return way * benefits[-1].evaluate(sequence.point)
+        return sense * benefits[-1].evaluate(sequence.point)
     finally:
         solvers.close()
 
@@ -88,20 +89,24 @@ def _formulate(
     block = ConcreteModel()
     block._terms = placeholders = VarList()
     meanings: dict[int, Expr] = {}
+    # The goal of each placeholder that stands for an expression, and not for a membership.
+    sources: dict[int, tuple[Goal, Expr]] = {}
 
     def placeholder(expr: Expr) -> Term:
         var = placeholders.add()
         meanings[id(var)] = expr
         return var
 
-    terms = [
-        GoalTerms(goal, lambda e: placeholder(value(e)), lambda g: placeholder(membership(g)))
-        for goal in goals
-    ]
+    def term(goal: Goal, expr: Expr) -> Term:
+        var = placeholder(value(expr))
+        sources[id(var)] = goal, expr
+        return var
+
+    terms = [GoalTerms(g, partial(term, g), lambda g: placeholder(membership(g))) for g in goals]
     scores = method.formulate(block, terms)
     scores = list(scores) if isinstance(scores, list | tuple) else [scores]
     with blamed_on(f"method {method.name}"):
-        way = direction(method.sense)
+        sense = direction(method.sense)
         written = _compile(block, scores)
         columns = {}
         for j, var in enumerate(written.variables):
@@ -113,9 +118,20 @@ def _formulate(
             )
     for row in written.model.rows:
         when = row.when and row.when.substitute(columns)
-        builder.add(row.name, row.expr.substitute(columns), row.lower, row.upper, when, _METHOD)
+        variables = ((c, id(written.variables[j])) for j, c in row.expr.linear.items())
+        held = [(c, *sources[key]) for c, key in variables if key in sources]
+        name, origin = _of_goal(*held[0]) if len(held) == 1 else (row.name, _METHOD)
+        builder.add(name, row.expr.substitute(columns), row.lower, row.upper, when, origin)
     stages = [goal for goal in written.model.goals if isinstance(goal, DeclaredGoal)]
-    return [stage.expr.substitute(columns) * way for stage in stages], way
+    return [stage.expr.substitute(columns) * sense for stage in stages], sense
+
+
+def _of_goal(factor: float, goal: Goal, expr: Expr) -> tuple[str, Origin]:
+    """The name and origin of a row that holds `factor` times an expression of just one goal."""
+    for side in goal.slopes:
+        if side.line is expr:
+            return goal.name, Origin("method", scale=factor * side.segment.direction / side.span)
+    return goal.name, _METHOD
 
 
 def _compile(block: ConcreteModel, scores: list[Term]) -> Collection:

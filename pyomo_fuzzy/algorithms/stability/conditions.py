@@ -33,7 +33,6 @@ class Conditions:
     def __init__(
         self, problem: Problem, x: np.ndarray, goals: Sequence[Goal], by_value: bool
     ) -> None:
-        _require_convex(problem, goals, by_value)
         self._x = x.tolist()
         smooth = not all(is_piecewise_linear(side.benefit) for goal in goals for side in goal.sides)
         curved = smooth or bool(problem.nonlinear_rows)
@@ -56,12 +55,12 @@ class Conditions:
         if not goal.is_on(self._x):
             self._pulls.append((k, {}))
             return
-        grade = goal.membership(self._x)
-        if grade >= goal.peak - self._near:
+        membership = goal.membership(self._x)
+        if membership >= goal.peak - self._near:
             self._pulls.append((k, {}))
         for side in goal.slopes:
             share = side.line_at(self._x)
-            if side.grade(share) <= grade + self._near:
+            if side.grade(share) <= membership + self._near:
                 for (start, low), (end, high) in pairwise(side.curve):
                     if start - self._near <= share <= end + self._near:
                         self._add_pull(k, side.benefit, (high - low) / (end - start) / side.span)
@@ -104,10 +103,12 @@ class Conditions:
         step: np.ndarray,
         shared: np.ndarray | None = None,
         within: tuple[float, float] = (0.0, math.inf),
+        held: np.ndarray | None = None,
     ) -> tuple[float, float] | None:
         """The t for which the forces `base + t * step + theta * shared` can be resisted.
 
         `theta` is any set of shares that sum to 1 over the goals where `shared` is not zero.
+        The goals that the mask `held` picks pull with whatever force helps.
         """
         from scipy.optimize import linprog  # Slow to import, and needed nowhere else.
 
@@ -136,6 +137,8 @@ class Conditions:
             forces[k][position] = -shared[k] * lengths[k] / unit  # type: ignore[index]
         for position, k in enumerate(owners.tolist(), start=head):
             forces[k][position] = 1.0
+        for k in () if held is None else np.flatnonzero(held).tolist():
+            forces[k] = {}
         forces.append(dict.fromkeys(range(1, head), 1.0))
         balance = sparse.hstack([sparse.csr_array((self._width, head)), directions])
         limits = [
@@ -157,8 +160,8 @@ class Conditions:
             "options": {"presolve": False, "primal_feasibility_tolerance": BALANCE},
         }
         ends = []
-        for way in (1, -1) if step.any() else (1,):
-            result = linprog(np.eye(1, count)[0] * way, **system)
+        for sense in (1, -1) if step.any() else (1,):
+            result = linprog(np.eye(1, count)[0] * sense, **system)
             if result.status == 2:
                 return None
             if result.status not in (0, 3):
@@ -174,7 +177,8 @@ def _matrix(vectors: Sequence[_Vector], width: int) -> sparse.csr_array:
     return sparse.csr_array((data, indices, starts), shape=(len(vectors), width))
 
 
-def _require_convex(problem: Problem, goals: Sequence[Goal], by_value: bool) -> None:
+def require_convex(problem: Problem, goals: Sequence[Goal], by_value: bool) -> None:
+    """Refuse a problem in which the conditions do not prove a point optimal."""
     box = problem.box()
     way_out = "so the optimality conditions do not settle it; use sweep(weights=[...]) instead"
     for goal in goals:

@@ -11,6 +11,7 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algorithms.answer import Answer
 from pyomo_fuzzy.methods import Additive, Chebyshev, Method, MinSum, WeightedSum
+from pyomo_fuzzy.methods.reference import Reference
 from pyomo_fuzzy.reformulate.goals import Goal, traded_off
 from pyomo_fuzzy.solvers.problem import Problem, Status
 
@@ -20,9 +21,9 @@ STABLE_METHODS = (Chebyshev, WeightedSum, Additive, MinSum)
 
 @dataclass(frozen=True)
 class Optimum:
-    """What a solution keeps so that its stability can be worked out later."""
+    """What a solution keeps so that its stability and trade-offs can be worked out later."""
 
-    #: None if there is no stability set.
+    #: None if there is no stability set, and no trade-offs.
     problem: Problem | None
     x: np.ndarray
     goals: Sequence[Goal]
@@ -39,10 +40,10 @@ class Optimum:
 
     @staticmethod
     def of(answer: Answer) -> Optimum:
-        """What `Solution.stability` needs of an answer."""
+        """What `Solution.stability` and `Solution.tradeoffs` need of an answer."""
         region, model = answer.region, answer.region.program.model
         # A user's own method may not survive pickling, and has no stability set anyway.
-        method = answer.method if type(answer.method) in STABLE_METHODS else None
+        method = answer.method if type(answer.method) in (*STABLE_METHODS, Reference) else None
         if method is None or region.has_integers:
             # No question will need the rows, and each point of a front would keep its own.
             region = replace(region, linear=(), nonlinear=(), active_sets=())

@@ -47,22 +47,29 @@ class Interpretation:
         self._notes = dict.fromkeys(self.choice.notes)
         self._cautious_equalities: list[tuple[FuzzyRow, EndWeights]] = []
         self.taken = DataTaken(model, reader)
+        #: By name, what read each goal and soft constraint: a reading, or words for a cut's end.
+        self.used: dict[str, AnyReading] = {}
 
     def for_row(self, name: str, equality: bool) -> EndWeights:
         """The end weights of a hard or soft constraint."""
         kind = "equality" if equality else "inequality"
-        return self._weights(self.choice.for_constraint(name), kind)
+        reading = self.used[name] = self.choice.for_constraint(name)
+        return self._weights(reading, kind)
 
     def for_goal(self, name: str) -> EndWeights:
         """The end weights of an objective or goal."""
-        weights = self._by_goal[name] = self._weights(self.choice.for_goal(name), "objective")
+        reading = self.used[name] = self.choice.for_goal(name)
+        weights = self._by_goal[name] = self._weights(reading, "objective")
         return weights
 
     def for_end(self, name: str, level: Alpha | None, end: str) -> EndWeights:
         """The end weights of a goal that names an end, and a level unless it takes the solve's."""
         if isinstance(level, float):
             self._levels_used.add(level)
-        weights = weights_at(self._alpha() if level is None else level, end)
+        level = self._alpha() if level is None else level
+        where = "of the expected interval" if level == EXPECTED else f"at alpha={level:g}"
+        self.used.setdefault(name, f"{end} end {where}")
+        weights = weights_at(level, end)
         self._by_goal.setdefault(name, weights)
         return weights
 
