@@ -1,4 +1,4 @@
-"""All that reaches into Pyomo: its call stack, its private names, and two wrapped methods.
+"""All that reaches into Pyomo: its call stack, its private names, and three wrapped methods.
 
 Importing this changes nothing; each change is made when a model first needs it.
 tests/test_pyomo_internals.py fails if a release of Pyomo moves what is relied on here.
@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import cache, wraps
 from itertools import islice
+from os.path import basename
 from traceback import walk_stack
 from types import FrameType
 from typing import Any, NamedTuple
@@ -20,6 +21,7 @@ from pyomo.core import Constraint, Objective, Param
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.constraint import ConstraintData, ScalarConstraint
 from pyomo.core.base.expression import NamedExpressionData
+from pyomo.core.base.initializer import IndexedCallInitializer, ScalarCallInitializer
 from pyomo.core.base.param import ScalarParam
 from pyomo.core.base.set import UnknownSetDimen
 from pyomo.core.base.var import VarData
@@ -68,6 +70,20 @@ def is_seeking_bounds() -> bool:
 def is_reporting() -> bool:
     """Whether no solver, writer or transformation stands between the user and this call."""
     return all(_module(frame).startswith(_REPORTING) for frame in _pyomo_frames())
+
+
+def users_line(depth: int) -> str | None:
+    """The file and line of the user's code that made the call `depth` frames above the caller.
+
+    It is None if the call was for a solver, for a table, or for this package.
+    """
+    for frame, line in walk_stack(sys._getframe(depth + 1)):
+        if _runs(frame, tabular_writer):
+            break
+        if not _module(frame).startswith((*_REPORTING, __name__)):
+            is_users = not _module(frame).startswith(("pyomo.", "pyomo_fuzzy."))
+            return f"{basename(frame.f_code.co_filename)}:{line}" if is_users else None
+    return None
 
 
 def is_validating(own_check: Callable[..., Any]) -> bool:
@@ -154,6 +170,18 @@ def wrap_named_value(read: Callable[[NamedExpressionData], float | None]) -> Non
     NamedExpressionData.__call__ = wrapper
 
 
+@cache
+def wrap_param_construction(construct: Callable[[Param, Callable[[], None]], None]) -> None:
+    """Have each `Param` constructed by `construct(param, pyomos_way)`."""
+    pyomos_own = Param.construct
+
+    @wraps(pyomos_own)
+    def wrapper(param: Param, data: Any = None) -> None:
+        construct(param, lambda: pyomos_own(param, data))
+
+    Param.construct = wrapper
+
+
 def _is_override(frame: FrameType, named: NamedExpressionData) -> bool:
     return frame.f_code.co_name == "__call__" and frame.f_locals.get("self") is named
 
@@ -186,6 +214,19 @@ def members_made(component: Any) -> dict[Any, Any]:
 def initializer_of(component: Any) -> Any:
     """What a component's `initialize`, `rule` or `expr` was made into, or None."""
     return component._rule
+
+
+def rule_of(component: Any) -> tuple[Callable[[Any, Any], Any], Any] | None:
+    """What makes a member from its block and index, and the user's function within; or None.
+
+    For a variable, that is the rule of its bounds.
+    """
+    if function := getattr(component, "_init_rule", None):  # A Disjunction's is kept bare.
+        kind = IndexedCallInitializer if component.is_indexed() else ScalarCallInitializer
+        return kind(function), function
+    rule = getattr(component, "_rule_bounds", None) or getattr(component, "_rule", None)
+    function = getattr(getattr(rule, "_initializer", rule), "_fcn", None)
+    return None if rule is None or function is None else (rule, function)
 
 
 def take_over(param: Param) -> Callable[..., Any] | None:

@@ -434,7 +434,7 @@ def test_an_edited_model_can_be_pickled():
     ("call", "message"),
     [
         (lambda m: fz.fuzzify(m.fixed, spread=0.1), "fixed is immutable.*mutable=True.*Constraint"),
-        (lambda m: fz.fuzzify(m.fixed["a"], spread=0.1), "not 1.*mutable=True"),
+        (lambda m: fz.fuzzify(m.fixed["a"], spread=0.1), "not 1.*whole Param"),
         (lambda m: fz.fuzzify(m.hours), "either values or spread"),
         (lambda m: fz.fuzzify(m.hours, 3, spread=0.1), "either values or spread"),
         (lambda m: fz.fuzzify(m.hours, spread=-0.1), "hours: spread must not be negative"),
@@ -459,7 +459,7 @@ def test_an_edited_model_can_be_pickled():
         (lambda m: fz.fuzzify(m.x, spread={"a": 0.1}), r"x\[b\]: spread has no entry"),
         (lambda m: fz.fuzzify(m.on, spread=0.1), "on has no bound to spread"),
         (lambda m: fz.fuzzify("hours", spread=0.1), "not str"),
-        (lambda m: fz.fuzzify(m, spread=0.1), "expected a mutable Param"),
+        (lambda m: fz.fuzzify(m, spread=0.1), "expected a Param"),
     ],
 )
 def test_a_refusal_leaves_the_model_as_it_was(call, message):

@@ -7,33 +7,38 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from types import CodeType
 from typing import Any
 
 from pyomo.core import Param, value
+from pyomo.core.base.block import BlockData
 from pyomo.core.expr import NumericValue, replace_expressions
 
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.edits.reach import may_reach
 from pyomo_fuzzy.model.param.values import holds_fuzzy, is_fuzzy, most_plausible
+from pyomo_fuzzy.pyomo_internals import initializer_of, rule_of
+
+
+def ruled_params(blocks: Iterable[BlockData]) -> list[Param]:
+    """The `Param`s that may have been computed."""
+    return [
+        param
+        for block in blocks
+        for param in block.component_objects(Param, descend_into=False)
+        if initializer_of(param) is not None and not param.is_reference()
+    ]
 
 
 def may_use(param: Param, source: Param) -> bool:
-    """Whether the rule of `param` names `source`. No other is run again: it may do anything."""
-    function = getattr(param._rule, "_fcn", None)
-    if function is None:
-        given = getattr(param._rule, "_dict", getattr(param._rule, "val", None))
-        if isinstance(given, Mapping):
-            return any(issubclass(kind, NumericValue) for kind in set(map(type, given.values())))
-        return isinstance(given, Param | NumericValue)
-    code = getattr(function, "__code__", None)
-    return code is not None and source.local_name in _names(code)
-
-
-def _names(code: CodeType) -> set[str]:
-    inner = (_names(part) for part in code.co_consts if isinstance(part, CodeType))
-    return {*code.co_names, *code.co_freevars}.union(*inner)
+    """Whether the rule of `param` can reach `source`."""
+    if found := rule_of(param):
+        return may_reach(found[1], param.parent_block(), [source])
+    given = getattr(param._rule, "_dict", getattr(param._rule, "val", None))
+    if isinstance(given, Mapping):
+        return any(issubclass(kind, NumericValue) for kind in set(map(type, given.values())))
+    return isinstance(given, Param | NumericValue)
 
 
 def run_again(param: Param, crisp: Mapping[int, float]) -> Iterator[tuple[Any, Any]]:
@@ -47,7 +52,7 @@ def run_again(param: Param, crisp: Mapping[int, float]) -> Iterator[tuple[Any, A
         if is_fuzzy(member):
             continue
         try:
-            with _without_pyomos_log():
+            with without_pyomos_log():
                 expr = rule(block, index)
             if not holds_fuzzy(expr):
                 continue
@@ -61,7 +66,7 @@ def run_again(param: Param, crisp: Mapping[int, float]) -> Iterator[tuple[Any, A
 
 
 @contextmanager
-def _without_pyomos_log() -> Iterator[None]:
+def without_pyomos_log() -> Iterator[None]:
     """`value()` logs each error that passes through it."""
     logger = logging.getLogger("pyomo.common.numeric_types")
 

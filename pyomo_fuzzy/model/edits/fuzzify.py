@@ -1,6 +1,6 @@
 """Makes the data of a built model fuzzy.
 
-fuzzify(model.demand, spread=(0.1, 0.3))          # a mutable Param, wherever it is used
+fuzzify(model.demand, spread=(0.1, 0.3))          # a Param, wherever it is used
 fuzzify(model.capacity, spread=0.05, part="rhs")  # the numbers in built rows
 """
 
@@ -19,12 +19,7 @@ from pyomo_fuzzy.model.edits.selection import select
 from pyomo_fuzzy.model.edits.spread import Fractions
 from pyomo_fuzzy.model.param.component import FuzzyParam
 
-_EXPECTED = "a mutable Param, a Constraint or an Objective"
-_IMMUTABLE = (
-    "has left only plain numbers in the rows. Declare it with mutable=True (setting "
-    "Param.DefaultMutable = True before the model is built does so for all), or fuzzify the "
-    "Constraint or Objective that uses it"
-)
+_EXPECTED = "a Param, a Constraint, an Objective or a Var"
 
 
 def fuzzify(
@@ -42,21 +37,17 @@ def fuzzify(
     Parameters
     ----------
     component:
-        A mutable `Param`, a linear `Constraint` or `Objective`, or a member, slice or list of
-        members of one.
+        A `Param`, a `Constraint`, an `Objective`, a `Var` for its bounds, or a member, slice or
+        list of members of one. The rules that used an immutable `Param` are run again.
     values:
         For a `Param`, anything that `FuzzyParam` takes as `initialize`. Members that it leaves
         out stay crisp.
     spread:
-        In place of `values`, a fraction of each number's size, or the pair `(below, above)`.
-        Zero and infinity stay crisp.
+        In place of `values`, a fraction of each number's size, or the pair `(below, above)`; or a
+        dict, Series or rule of those. Zero and infinity stay crisp.
     part:
         Which numbers of a row: `"rhs"`, `"coefficients"` or `"all"`.
     """
-    if isinstance(component, int | float):
-        raise ModelError(
-            f"expected {_EXPECTED}, not {component!r}. An immutable Param {_IMMUTABLE}"
-        )
     owner, members = select(component, _EXPECTED)
     count = len(owner if members is None else members)
     if not isinstance(part, str) or part not in PARTS:
@@ -64,8 +55,6 @@ def fuzzify(
     if part != "all" and owner.ctype in (Param, Var):
         raise ModelError(f"{owner.name}: part= is for a Constraint or an Objective")
     if owner.ctype is Param:
-        if not owner.mutable:
-            raise ModelError(f"{owner.name} is immutable, so it {_IMMUTABLE}")
         if (values is None) == (spread is None):
             raise ModelError(f"{owner.name}: give either values or spread=")
         with PauseGC():

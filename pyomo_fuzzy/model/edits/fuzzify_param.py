@@ -1,4 +1,4 @@
-"""Makes a mutable `Param` fuzzy in place, and with it the `Param`s that were computed from it."""
+"""Makes a `Param` fuzzy in place, and with it the `Param`s that were computed from it."""
 
 from __future__ import annotations
 
@@ -15,14 +15,17 @@ from pyomo.gdp import Disjunct
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.declaration import Declaration
-from pyomo_fuzzy.model.edits.computed_params import may_use, run_again
-from pyomo_fuzzy.model.edits.notes import leave_note
+from pyomo_fuzzy.model.edits.computed_params import may_use, ruled_params, run_again
+from pyomo_fuzzy.model.edits.frozen import notes_on_reads
+from pyomo_fuzzy.model.edits.immutable import Restorer
+from pyomo_fuzzy.model.edits.notes import Note, leave_note
 from pyomo_fuzzy.model.edits.spread import Fractions, Spread, SpreadDefault
+from pyomo_fuzzy.model.edits.transformed import refuse_copied
 from pyomo_fuzzy.model.param import sources
 from pyomo_fuzzy.model.param.component import FuzzyParam, adopt
 from pyomo_fuzzy.model.param.member import UNSET, FuzzyParamData
 from pyomo_fuzzy.model.param.parsing import derived, refuse_circle
-from pyomo_fuzzy.model.param.values import holds_fuzzy
+from pyomo_fuzzy.model.param.values import holds_fuzzy, is_fuzzy
 from pyomo_fuzzy.model.relational import FuzzyRelationalConstraintData
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber
@@ -34,7 +37,11 @@ def fuzzify_param(
     """Give `members`, or all of `param`, these `values` or this `spread`."""
     blocks = list(param.model().block_data_objects(descend_into=(Block, Disjunct)))
     with ExitStack() as undo:
+        was_mutable = param.mutable
         fuzzy = _adopted(param, undo)
+        notes: list[Note] = []
+        if not was_mutable:
+            notes += Restorer(fuzzy, blocks, undo).run(lambda other: _adopted(other, undo))
         if spread is None:
             new = _given_values(fuzzy, members, values)
         else:
@@ -45,16 +52,16 @@ def fuzzify_param(
             fuzzy._fallback = _spread_default(fuzzy.default(), Spread(*spread.common))
         # The rules ran in an order, so they alone make no circle.
         may_circle = spread is None and any(isinstance(value, NumericValue) for _, value in new)
-        left_behind = _follow(fuzzy, crisp, blocks, undo, may_circle)
+        changed = _follow(fuzzy, crisp, blocks, undo, may_circle, notes)
         _refuse_crisp_uses(fuzzy, blocks)
-        undo.pop_all()
-    for computed, source in left_behind:
-        leave_note(
-            computed.parent_block(),
-            [computed],
-            f"computed from {source.name} before that was made fuzzy, and still crisp; fuzzify "
-            "it too, with a rule as its values, or the rows that use it",
+        owners = set(map(id, changed))
+        refuse_copied(
+            fuzzy.name, lambda x: is_fuzzy(x) and id(x.parent_component()) in owners, blocks
         )
+        notes += [note for one in changed for note in notes_on_reads(one)]
+        undo.pop_all()
+    for note in notes:
+        leave_note(*note)
     return fuzzy
 
 
@@ -157,19 +164,15 @@ def _follow(
     blocks: list[BlockData],
     undo: ExitStack,
     may_circle: bool,
-) -> list[tuple[Param, Param]]:
+    notes: list[Note],
+) -> list[Param]:
     """Derive the Params whose rules used `first`, as if it had been declared fuzzy.
 
-    The result is each one that has to stay crisp, with the source that it cannot follow.
+    The result is all that have changed. One that has to stay crisp gets a note.
     """
     left_behind = {}
     changed: list[Param] = [first]
-    ruled = [
-        param
-        for block in blocks
-        for param in block.component_objects(Param, descend_into=False)
-        if param._rule is not None and not param.is_reference()
-    ]
+    ruled = ruled_params(blocks)
     for source in changed:
         for param in [param for param in ruled if param is not first and may_use(param, source)]:
             is_changed = False
@@ -183,7 +186,13 @@ def _follow(
                 crisp.update(_assign(fuzzy, new, undo, may_circle))
             if is_changed:
                 changed.append(param)
-    return list(left_behind.values())
+    for param, source in left_behind.values():
+        text = (
+            f"computed from {source.name} before that was made fuzzy, and still crisp; fuzzify "
+            "it too, with a rule as its values, or the rows that use it"
+        )
+        notes.append(Note(param.parent_block(), [param], text))
+    return changed
 
 
 def _refuse_crisp_uses(param: FuzzyParam, blocks: list[BlockData]) -> None:

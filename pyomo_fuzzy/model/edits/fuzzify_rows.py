@@ -9,6 +9,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import Component, ComponentData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr.relational_expr import tuple_to_relational_expr
+from pyomo.gdp import Disjunct
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.alpha_cut import AlphaCutObjective
@@ -17,6 +18,7 @@ from pyomo_fuzzy.model.edits.notes import OnceChanged, leave_note
 from pyomo_fuzzy.model.edits.row_editor import RowEditor, is_ranged, own_bounds
 from pyomo_fuzzy.model.edits.selection import editable_rows, free_name
 from pyomo_fuzzy.model.edits.spread import Fractions
+from pyomo_fuzzy.model.edits.transformed import refuse_copied, refuse_transformed
 from pyomo_fuzzy.model.goal import FuzzyGoal
 from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.soft_constraint import FuzzyConstraint
@@ -37,6 +39,7 @@ def fuzzify_rows(
     """Spread the numbers in `members`, or in all of `component`."""
     block = component.parent_block()
     rows = editable_rows(component, members)
+    refuse_transformed(rows)
     soft = _stand_ins(block) if not all(row.active for row in rows) else {}
     rows = [soft.get(id(row), row) for row in rows]
     expressions = [_expr_of(row) for row in rows]
@@ -67,6 +70,9 @@ def fuzzify_bounds(var: Component, members: list[VarData] | None, spread: Fracti
     """Spread the bounds of `members`, or of all of `var`."""
     members = list(var.values()) if members is None else members
     editor = RowEditor(spread, "rhs", one_each=False, is_indexed=var.is_indexed())
+    chosen = set(map(id, members))
+    blocks = var.model().block_data_objects(descend_into=(Block, Disjunct))
+    refuse_copied(var.name, lambda node: id(node) in chosen, blocks)
     edited = []
     for member in members:
         with blamed_on(member):

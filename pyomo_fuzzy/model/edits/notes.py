@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo.core import Param
 from pyomo.core.base.block import BlockData
@@ -22,7 +22,7 @@ class EditNotes:
 
     def __iter__(self) -> Iterator[str]:
         for text, subjects in self.subjects.items():
-            left = {id(subject): subject for subject in subjects if _is_still_so(subject)}
+            left = {_key(subject): subject for subject in subjects if _is_still_so(subject)}
             if left:
                 yield f"{listed(list(left.values()))}: {text}"
 
@@ -38,8 +38,16 @@ class OnceChanged:
         return str(self.named.name)
 
 
+class Note(NamedTuple):
+    """The arguments of `leave_note`."""
+
+    block: BlockData
+    subjects: list[Any]
+    text: str
+
+
 def leave_note(block: BlockData, subjects: Iterable[Any], text: str) -> None:
-    """Say `text` of these rows while they are active, or of these Params while they are crisp."""
+    """Say `text` of rows while they are active, of Params while they are crisp, or of names."""
     notes = vars(block).setdefault("_fuzzy_notes", EditNotes())
     notes.subjects.setdefault(text, []).extend(subjects)
 
@@ -49,12 +57,18 @@ def listed(members: list[ComponentData]) -> str:
     shown = [
         (*getattr(member, "_stands_for", ()), member)[0] for member in members[:_MOST_NAMES_SHOWN]
     ]
-    names = ", ".join(member.name for member in shown)
+    names = ", ".join(getattr(member, "name", member) for member in shown)
     more = len(members) - _MOST_NAMES_SHOWN
     return f"{names} and {more} more" if more > 0 else names
 
 
+def _key(subject: Any) -> Any:
+    return subject if isinstance(subject, str) else id(subject)
+
+
 def _is_still_so(subject: Any) -> bool:
+    if isinstance(subject, str):
+        return True
     if isinstance(subject, OnceChanged):
         return subject.named.expr is not subject.expr
     if subject.parent_block() is None:

@@ -49,6 +49,11 @@ def _members(given: Any, expected: str) -> list[Any]:
     if not members:
         raise ModelError(f"expected {expected}, but the selection is empty")
     for member in members:
+        if isinstance(member, int | float):
+            raise ModelError(
+                f"expected {expected}, not {member!r}. A member of an immutable Param is a plain "
+                "number; fuzzify takes the whole Param, and a dict of values for some members"
+            )
         if not isinstance(member, ComponentData):
             raise ModelError(f"expected {expected}, not {type(member).__name__}")
     return members

@@ -14,6 +14,7 @@ from pyomo.core.expr import EqualityExpression, InequalityExpression, RangedExpr
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.param.reads import record_comparison
 from pyomo_fuzzy.model.param.reports import is_plain
 from pyomo_fuzzy.model.param.values import reached, support
 
@@ -30,10 +31,13 @@ def truth_of(comparison: RelationalExpression) -> bool | None:
             members.append(node)
     if not members:
         return None
-    return bool(value(comparison)) if all(map(is_plain, members)) else _decide(comparison)
+    if all(map(is_plain, members)):
+        return bool(value(comparison))
+    record_comparison(comparison, members)
+    return decide(comparison)
 
 
-def _decide(comparison: Any) -> bool:
+def decide(comparison: Any) -> bool:
     """The truth of `comparison`, or a `ModelError` if it depends on the fuzzy data's values."""
     strict = getattr(comparison, "strict", False)
     doubts = []

@@ -298,7 +298,9 @@ class IndexedFuzzyParam(FuzzyParam, IndexedParam):
 
     def __getitem__(self, index: Any) -> Any:
         member = IndexedParam.__getitem__(self, index)
-        if self._was_immutable and not self.mutable and isinstance(member, ParamData):
+        # A rule tells "no limit" by `is None`, and may use a word as a label.
+        is_bare = self._was_immutable and isinstance(member, ParamData)
+        if is_bare and (not self.mutable or isinstance(member._value, str | None)):
             return member()
         return member
 

@@ -1,0 +1,324 @@
+"""fuzzify of an immutable Param, `mutable`, and edits that come after a GDP transformation."""
+
+import functools
+import io
+import math
+import types
+
+import pyomo.environ as pyo
+import pytest
+from pyomo.gdp import Disjunction
+from pytest import approx
+
+import pyomo_fuzzy as fz
+from pyomo_fuzzy.model.edits.mutable import mutable
+
+SURE = fz.Credibility(0.9)  # With a spread of 10%, each number moves 8% the wrong way.
+NEED = {"a": 10, "b": 40, "c": 0}
+
+
+def base(need=NEED, **options):
+    m = pyo.ConcreteModel()
+    m.I = pyo.Set(initialize=list(NEED))
+    m.need = pyo.Param(m.I, initialize=need, within=pyo.Any, **options)
+    m.x = pyo.Var(m.I, within=pyo.NonNegativeReals)
+    m.cost = pyo.Objective(rule=lambda m: m.x["a"] + 2 * m.x["b"] + 3 * m.x["c"])
+    return m
+
+
+def covered(m, amount):
+    m.cover = pyo.Constraint(m.I, rule=lambda m, i: m.x[i] >= amount(m, i))
+
+
+def need_of(m, i):
+    return m.need[i]
+
+
+class Planner:
+    def __init__(self, m):
+        self.data = types.SimpleNamespace(wanted=m.need)
+
+    def amount(self, i):
+        return self.data.wanted[i]
+
+    def row(self, m, i):
+        return m.x[i] >= self.amount(i)
+
+
+def by_name(name, m, i):
+    return m.x[i] >= getattr(m, name)[i]
+
+
+def by_alias(m):
+    tables = {"wanted": m.need}
+    covered(m, lambda _, i: tables["wanted"][i])
+
+
+def in_bounds(m):
+    m.y = pyo.Var(m.I, bounds=lambda m, i: (m.need[i], None))
+    m.link = pyo.Constraint(m.I, rule=lambda m, i: m.x[i] >= m.y[i])
+
+
+def in_named(m):
+    m.short = pyo.Expression(m.I, rule=lambda m, i: m.need[i] - m.x[i])
+    m.cover = pyo.Constraint(expr=m.short["a"] <= 0)
+    m.more = pyo.ConstraintList()
+    m.more.add(m.short["b"] <= 0)
+
+
+def computed(m):
+    m.twice = pyo.Param(m.I, initialize=lambda m, i: 2 * m.need[i])
+    m.again = pyo.Param(m.I, initialize=lambda m, i: m.twice[i] + 1)
+    covered(m, lambda m, i: (m.again[i] - 1) / 2)
+
+
+def by_default(m):
+    m.twice = pyo.Param(m.I, default=lambda m, i: 2 * m.need[i])
+    covered(m, lambda m, i: m.twice[i] / 2)
+
+
+def skipping(test):
+    def add(m):
+        @m.Constraint(m.I)
+        def cover(m, i):
+            return m.x[i] >= m.need[i] if test(m.need[i]) else pyo.Constraint.Skip
+
+    return add
+
+
+def in_disjunction(m):
+    m.z = pyo.Var(m.I, bounds=lambda m, i: (0, 500))
+    m.link = pyo.Constraint(m.I, rule=lambda m, i: m.x[i] >= m.z[i])
+    m.either = Disjunction(m.I, rule=lambda m, i: [[m.z[i] >= m.need[i]], m.z[i] >= 400])
+
+
+def in_blocks(m):
+    @m.Block(m.I)
+    def shop(b, i):
+        b.cover = pyo.Constraint(rule=lambda b: m.x[i] >= m.need[i])
+
+
+def rows(rule, kind=pyo.Constraint):
+    return lambda m: m.add_component("cover", kind(m.I, rule=rule))
+
+
+HABITS = {
+    "helper": lambda m: covered(m, need_of),
+    "method": lambda m: rows(Planner(m).row)(m),
+    "getattr": rows(functools.partial(by_name, "need")),
+    "alias": by_alias,
+    "tuple": rows(lambda m, i: (m.need[i], m.x[i], None)),
+    "turned": rows(lambda m, i: m.need[i] - m.x[i] <= 0),
+    "nonlinear": rows(lambda m, i: pyo.sqrt(m.need[i] + 1) ** 2 <= m.x[i] + 1),
+    "bounds": in_bounds,
+    "named": in_named,
+    "computed": computed,
+    "default": by_default,
+    "positive": skipping(lambda need: need > 0),
+    "truthy": skipping(bool),
+    "value": skipping(lambda need: pyo.value(need) != 0),
+    "disjunction": in_disjunction,
+    "blocks": in_blocks,
+    "list": lambda m: m.add_component(
+        "cover", pyo.ConstraintList(rule=lambda m: (m.x[i] >= m.need[i] for i in m.I))
+    ),
+}
+
+
+def printed(m):
+    m.pprint(ostream=(out := io.StringIO()))
+    return out.getvalue()
+
+
+@pytest.mark.parametrize("habit", HABITS)
+def test_rules_are_run_again(habit):
+    m = base()
+    HABITS[habit](m)
+    assert fz.fuzzify(m.need, spread=0.1) is m.need
+    solution = fz.solve(m, reading=SURE)
+    assert solution.score == approx(90 * 1.08)
+    assert not solution.notes
+    m.need["a"] = (20, 30, 40)
+    assert fz.solve(m, reading=SURE).score == approx(38 + 80 * 1.08)
+
+
+def test_an_abstract_model_with_a_scalar_a_default_and_no_limit():
+    a = pyo.AbstractModel()
+    a.price, a.room = pyo.Param(), pyo.Param([1, 2, 3], default=20, within=pyo.Any)
+    a.x = pyo.Var([1, 2, 3], within=pyo.UnitInterval)
+    a.gain = pyo.Objective(rule=lambda m: m.price * sum(m.x.values()), sense=pyo.maximize)
+
+    @a.Constraint([1, 2, 3])
+    def fits(m, i):
+        return pyo.Constraint.Skip if m.room[i] is None else 100 * m.x[i] <= m.room[i]
+
+    m = a.create_instance({None: {"price": {None: 5}, "room": {1: 50, 2: None}}})
+    fz.fuzzify(m.room, spread=0.1)
+    fz.fuzzify(m.price, (4, 5, 6))
+    assert fz.solve(m, reading=SURE).score == approx(4.2 * (1 + 0.7 * 0.92))
+
+
+def test_a_softened_row_follows():
+    m = base()
+    covered(m, need_of)
+    fz.soften(m.cover, 4)
+    fz.fuzzify(m.need, spread=0.1)
+    assert fz.solve(m, reading=SURE, beta=0.5).score == approx(90 * 1.08 - 3 * 2)
+
+
+def test_a_rule_that_cannot_reach_it_is_not_run():
+    m, calls = base(), []
+    covered(m, need_of)
+    m.other = pyo.Constraint(rule=lambda m: calls.append(1) or m.x["a"] <= 77)
+    fz.fuzzify(m.need, spread=0.1)
+    assert calls == [1]
+
+
+def edited(m):
+    covered(m, need_of)
+    m.cover["b"].set_value(m.x["b"] >= 41)
+
+
+def data_changed(m):
+    factor = [1]
+    covered(m, lambda m, i: factor[0] * m.need[i])
+    factor[0] = 1 + 1e-6
+
+
+def copied_by_a_block(m):
+    @m.Block(["a", "b"])
+    def shop(b, i):
+        amount = 1.5 * m.need[i]
+        b.cover = pyo.Constraint(rule=lambda b: 1.5 * m.x[i] >= amount)
+
+
+def unruled(m):
+    m.cover = pyo.Constraint(expr=2 * m.x["a"] >= 2 * m.need["a"])
+    m.more = pyo.ConstraintList()
+    m.more.add(m.x["b"] + 3 >= m.need["b"] + 3)
+
+
+def bounded_later(m):
+    for i in m.I:
+        m.x[i].setlb(m.need[i])
+
+
+def goal(m):
+    m.cover = fz.FuzzyConstraint(m.I, rule=lambda m, i: m.x[i] >= m.need[i], tolerance=0)
+
+
+REFUSED = {
+    edited: "cover\\[b\\] no longer gives",
+    data_changed: "cover\\[a\\] no longer gives",
+    copied_by_a_block: "shop\\[a\\].cover, shop\\[b\\].cover may hold",
+    unruled: "cover, more\\[1\\] may hold",
+    bounded_later: "a bound of x\\[a\\]",
+    goal: "cover\\[a\\], cover\\[b\\] may hold",
+    rows(lambda m, i: m.x[i] >= math.sqrt(m.need[i])): "cover\\[a\\] fails.*TypeError",
+    rows(lambda m, i: m.x[i] >= math.ceil(pyo.value(m.need[i]) / 7)): "computes with its value",
+}
+
+
+@pytest.mark.parametrize("habit", REFUSED)
+def test_a_refusal_leaves_the_model_as_it_was(habit):
+    m = base()
+    m.first = pyo.Constraint(rule=lambda m: m.x["a"] <= 9 * m.need["a"])
+    habit(m)
+    before = printed(m)
+    with pytest.raises(fz.ModelError, match=f"need is immutable.*{REFUSED[habit]}"):
+        fz.fuzzify(m.need, spread=0.1)
+    assert printed(m) == before
+    assert type(m.need["a"]) is int
+
+
+def test_bad_values_leave_the_model_as_it_was():
+    m = base()
+    computed(m)
+    before = printed(m)
+    with pytest.raises(fz.ModelError):
+        fz.fuzzify(m.need, {"a": (3, 2, 1)})
+    assert printed(m) == before
+
+
+def test_a_clone_whose_rules_hold_the_original_is_refused():
+    m = base()
+    m.cover = pyo.Constraint(m.I, rule=lambda _, i: m.x[i] >= m.need[i])
+    with pytest.raises(fz.ModelError, match="clone"):
+        fz.fuzzify(m.clone().need, spread=0.1)
+
+
+@pytest.mark.parametrize("habit", [unruled, bounded_later, copied_by_a_block, computed, goal])
+def test_the_advice_works(habit):
+    with mutable("need"):
+        m = base()
+        habit(m)
+        m.other = pyo.Param(initialize=3)
+    assert m.need.mutable and not m.other.mutable and not base().need.mutable
+    fz.fuzzify(m.need, spread=0.1)
+    solution = fz.solve(m, reading=SURE)
+    assert solution.score == approx(90 * 1.08)
+    assert not solution.notes
+
+
+def test_a_mutable_build_compares_solves_and_clones():
+    with mutable("need"):
+        m = base()
+        skipping(lambda need: need > 0)(m)
+        pyo.SolverFactory("highs").solve(m)
+        printed(m)
+    assert list(m.cover) == ["a", "b"] and pyo.value(m.cost) == approx(90)
+    m = m.clone()
+    fz.fuzzify(m.need, spread=0.1)
+    assert not fz.solve(m, reading=SURE).notes
+
+
+@pytest.mark.parametrize("name", ["need", "other"])
+def test_a_choice_that_the_fuzzy_values_could_reverse_is_noted(name):
+    with mutable(name):
+        m = base()
+        m.other = pyo.Param(initialize=1)
+        covered(m, lambda m, i: max(m.need[i], 39))
+    fz.fuzzify(m.need, spread=0.1)
+    [note] = fz.solve(m, reading=SURE).notes
+    assert note.startswith("need: a rule chose by whether need[b]")
+
+
+def test_a_value_taken_in_a_mutable_build_is_noted():
+    with mutable("need"):
+        m = base()
+        covered(m, lambda m, i: pyo.value(m.need[i]))
+        fz.fuzzify(m.need, spread=0.1)
+    note = fz.solve(m, reading=SURE).notes[0]
+    assert note.startswith("need: its value() was taken at test_fuzzify_immutable.py:")
+
+
+def test_bounds_without_a_rule_and_an_unused_param_are_noted():
+    m = base()
+    m.y = pyo.Var(bounds=(0, 3 * m.need["a"]))
+    fz.fuzzify(m.need, spread=0.1)
+    bounds, unused = fz.solve(m).notes[:2]
+    assert bounds.startswith("y: bounds without a rule") and unused.startswith("need: no row")
+
+
+def test_mutable_checks_its_names():
+    with pytest.warns(UserWarning, match="did you mean 'need'"), mutable("needs"):
+        base()
+    with pytest.raises(fz.ModelError, match="names of Params"), mutable(base().need):
+        pass
+
+
+@pytest.mark.parametrize("transformation", ["gdp.bigm", "gdp.hull"])
+@pytest.mark.parametrize("is_mutable", [False, True])
+def test_an_edit_after_a_gdp_transformation_names_the_order(transformation, is_mutable):
+    m = base(mutable=is_mutable)
+    in_disjunction(m)
+    pyo.TransformationFactory(transformation).apply_to(m)
+    written = next(m.component_data_objects(pyo.Block, active=True))
+    row = next(written.component_data_objects(pyo.Constraint))
+    before = printed(m)
+    for edited in (m.need, m.z, m.either_disjuncts[0].constraint, row):
+        with pytest.raises(fz.ModelError, match="GDP transformation"):
+            fz.fuzzify(edited, spread=0.1)
+    assert printed(m) == before
+    fz.fuzzify(m.cost, spread=0.1)
+    assert fz.solve(m, reading=SURE).score == approx(90 * 1.08)
