@@ -33,7 +33,7 @@ from pyomo_fuzzy.model.param.reports import is_plain
 class _Tripwire(ScalarParam):
     def __new__(cls, *_: Any, **__: Any) -> Any:
         # Here, so that a model from a pickle is served too.
-        internals.let_scip_take(cls, ScalarParam)
+        internals.let_scip_take(_Tripwire, ScalarParam)
         internals.let_scip_take_abs()
         return super().__new__(cls)
 

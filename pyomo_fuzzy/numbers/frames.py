@@ -14,6 +14,12 @@ _SEPARATORS = {";": '";"', "\t": r'"\t"', "|": '"|"', ",": '","'}
 _WORD = re.compile(r"[^\W\d]{2}|^\s*[^\W\d]\s*$")
 
 
+class Percent(float):
+    """A cell that shows a percentage: 0.1 for 10%. As a spread it is a share of the centre."""
+
+    __slots__ = ()
+
+
 def tidied(table: Any) -> Any:
     """The DataFrame or Series without the rows and columns that are blank, label and all."""
     blank = _blank_labels(table.index.tolist())
@@ -36,7 +42,7 @@ def misplaced_header(cells: list[Any]) -> ModelError:
     """The error for a table that has its header among its rows."""
     return ModelError(
         f"the table's header seems to be the row {cells}, below a title or blank rows; read it "
-        "with skiprows= or header="
+        "with skiprows= or header=, or a workbook with read_excel"
     )
 
 
@@ -86,6 +92,15 @@ def _is_blank_label(label: Hashable) -> bool:
     return is_blank(label) or (isinstance(label, str) and label.startswith("Unnamed: "))
 
 
+def _is_unsplit(frame: Any, mark: str) -> bool:
+    """False for one column of fuzzy values, under a header such as "(low, mode, high)"."""
+    if frame.shape[1] != 1 or not len(frame) or mark in str(frame.index.get_level_values(0)[0]):
+        return True
+    first = str(frame.iloc[0, 0]).strip()
+    is_bracketed = first[:1] in "([" or str(frame.columns[0]).strip()[:1] in "(["
+    return is_numbered(frame) and mark in first and not is_bracketed
+
+
 def _refuse_misread(frame: Any) -> None:
     headers = frame.columns.tolist()
     named = [str(h) for h in (*frame.index.names, *headers) if not _is_blank_label(h)]
@@ -95,7 +110,7 @@ def _refuse_misread(frame: Any) -> None:
     if text.lower().startswith("sep="):
         raise ModelError(f"the table begins with {text!r}; read it with skiprows=1 and that sep=")
     for mark, argument in _SEPARATORS.items():
-        if (not headers and mark in text) or text.count(mark) > 1:
+        if text.count(mark) > (1 if headers else 0) and _is_unsplit(frame, mark):
             raise ModelError(
                 f"the table has the one header {text!r}, so its columns were not split; read it "
                 f"with sep={argument}, and with skiprows= if that is a title"

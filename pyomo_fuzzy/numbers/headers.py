@@ -13,8 +13,13 @@ from typing import NamedTuple
 
 from pyomo_fuzzy.errors import ModelError
 
+#: How every doubt about a table ends.
+NAME_THEM = "name the columns outright with from_frame"
 
-class _Role(Enum):
+
+class Role(Enum):
+    """What a header says that its column is."""
+
     # The first five are in the order of the points.
     LOW = auto()
     CORE_LOW = auto()
@@ -61,6 +66,7 @@ _TELLING = _LOW | _HIGH | _MODE | _TYPICAL | _END | _SPREAD | _FILLERS | set(_SH
 _LETTER_SETS = ("lmu", "lmh", "lmr", "clr", "lmuh", "lmuw")
 _LETTERS = {"l": "low", "m": "mode", "u": "high", "h": "high", "r": "right", "c": "centre"}
 _RUN_TOGETHER = re.compile(r"(left|right|lower|upper|most)(?=spread|bound|limit|likely)")
+_FIGURE = re.compile(r"\d[\d.]*\s*(%|pct|percent)")
 _SIGN = re.compile(r"^\s*([+-])(?!\s*\d)")
 
 
@@ -85,15 +91,32 @@ class Layout(NamedTuple):
         return [position for position in range(len(self.headers)) if position not in used]
 
 
-class _Column(NamedTuple):
+class Column(NamedTuple):
+    """A header, as its words."""
+
     position: int
-    role: _Role
+    role: Role
     words: frozenset[str]
 
     @property
     def subject(self) -> frozenset[str]:
         """What it is the low, mode or high of: "cost" in "cost_low"."""
-        return frozenset(word for word in self.words - _TELLING if not word.isdigit())
+        return self.words - _TELLING
+
+    @property
+    def stem(self) -> frozenset[str]:
+        """Its subject without numbers, which "mid1" and "mid2" have in common."""
+        return frozenset(word for word in self.subject if not word.isdigit())
+
+    @property
+    def share(self) -> float | None:
+        """Its unit as a share of the centre, if the header gives one."""
+        return min((_SHARES[word] for word in self.words if word in _SHARES), default=None)
+
+    @property
+    def is_period(self) -> bool:
+        """Whether it is like "week 2"."""
+        return bool(self.words & _REMARK) and self.subject != self.stem
 
 
 @lru_cache(maxsize=64)
@@ -102,18 +125,35 @@ def read_headers(headers: tuple[Hashable, ...], subject: str = "") -> Layout:
 
     `subject` chooses among several full sets, such as those of cost and of demand.
     """
-    columns = _columns(headers)
-    height = next((column.position for column in columns if column.role is _Role.HEIGHT), None)
-    columns = [column for column in columns if column.role not in (_Role.HEIGHT, _Role.REMARK)]
-    layout = _full_set(headers, columns) or _one_of_several(headers, columns, subject)
-    layout = layout or _completed(headers, columns) or _in_order(headers, columns)
+    columns = columns_of(headers)
+    layout = _layout(headers, columns, subject)
+    if layout is None and len(columns) > 2:
+        # A word that all the headers have, as in tol_min, tol_mode and tol_max, is their subject.
+        shared = frozenset.intersection(*(column.words for column in columns))
+        columns = tuple(Column(k, _role(words - shared), words - shared) for k, _, words in columns)
+        layout = _layout(headers, columns, subject)
     if layout is None:
         raise ModelError(
             f"cannot tell which of the columns {list(headers)} are the points; head them low, "
-            "mode and high (or centre, left spread and right spread), or give 3 or 4 columns of "
-            "points, lowest first, with the labels in the index (see set_index or index_col=)"
+            "mode and high, or give 3 or 4 columns of points, lowest first, with the labels in "
+            f"the index (see set_index or index_col=), or {NAME_THEM}"
         )
-    return layout._replace(height=height)
+    return layout
+
+
+def _layout(
+    headers: tuple[Hashable, ...], every: tuple[Column, ...], subject: str
+) -> Layout | None:
+    height = next((column.position for column in every if column.role is Role.HEIGHT), None)
+    columns = [column for column in every if column.role not in (Role.HEIGHT, Role.REMARK)]
+    layout = _full_set(headers, columns) or _one_of_several(headers, columns, subject)
+    layout = layout or _completed(headers, columns) or _in_order(headers, columns)
+    return layout and layout._replace(height=height)
+
+
+def subject_of(name: str) -> frozenset[str]:
+    """The words of a parameter's name, as they would stand in the headers of its points."""
+    return _split(name) - _TELLING
 
 
 def names_points(headers: tuple[Hashable, ...]) -> bool:
@@ -129,13 +169,19 @@ def _split(header: Hashable) -> frozenset[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower().replace("+/-", "±")
     text = _SIGN.sub(lambda sign: "plus " if sign[1] == "+" else "minus ", text)
     text = _RUN_TOGETHER.sub(r"\1 ", text)
+    text = re.sub(r"(?<=[^\d\s])\.\d+$", "", text)  # pandas numbers a header that is repeated.
+    if _FIGURE.search(text) and not {"spread", "±"} & set(re.findall(r"\w+|±", text)):
+        # Under "minus 10%" stands the value that is so much less.
+        text = re.sub("minus|below", "low", re.sub("plus|above", "high", _FIGURE.sub(" ", text)))
     # A unit in brackets may look like a role, as in "high (min)".
     outside = re.sub(r"[(\[][^)\]%]*[)\]]", " ", text)
     words = [frozenset(re.findall(r"[^\W\d_]+|\d+|[%±]", part)) for part in (outside, text)]
     return words[0] if words[0] & _TELLING or len("".join(words[0])) == 1 else words[1]
 
 
-def _columns(headers: tuple[Hashable, ...]) -> list[_Column]:
+@lru_cache(maxsize=64)
+def columns_of(headers: tuple[Hashable, ...]) -> tuple[Column, ...]:
+    """What each header says of its column."""
     words = [_split(header) for header in headers]
     single = ["".join(found) if len(found) == 1 else "" for found in words]
     letters = {word for word in single if len(word) == 1 and word.isalpha()}
@@ -153,50 +199,56 @@ def _columns(headers: tuple[Hashable, ...]) -> list[_Column]:
     words = [
         _words(meant[one]) if one in meant else w for one, w in zip(single, words, strict=True)
     ]
-    return [_Column(position, _role(found), found) for position, found in enumerate(words)]
+    columns = [Column(position, _role(found), found) for position, found in enumerate(words)]
+    # Beside unit_cost_low, unit_cost is no remark.
+    subjects = {column.subject for column in columns if column.role is Role.LOW}
+    return tuple(
+        c._replace(role=Role.UNKNOWN) if c.role is Role.REMARK and c.words in subjects else c
+        for c in columns
+    )
 
 
-def _role(words: frozenset[str]) -> _Role:
+def _role(words: frozenset[str]) -> Role:
     is_low, is_high = bool(words & _LOW), bool(words & _HIGH)
     if words & _SPREAD and not words & {"standard", "std"}:
         down, up = bool(words & _DOWNWARD), bool(words & _UPWARD)
-        return _Role.SPREAD if down == up else _Role.BELOW if down else _Role.ABOVE
+        return Role.SPREAD if down == up else Role.BELOW if down else Role.ABOVE
     if words & _MODE or {"most", "possible"} <= words:
-        return _Role.CORE_LOW if is_low else _Role.CORE_HIGH if is_high else _Role.MODE
+        return Role.CORE_LOW if is_low else Role.CORE_HIGH if is_high else Role.MODE
     if is_low != is_high:
-        return _Role.LOW if is_low else _Role.HIGH
+        return Role.LOW if is_low else Role.HIGH
     if words & _END and not (words & {"estimate", "guess"} and words & _END == {"best"}):
-        return _Role.END
+        return Role.END
     if words & _TYPICAL:
-        return _Role.MODE
+        return Role.MODE
     if words == {"unnamed", "0"}:
-        return _Role.REMARK  # The index that pandas wrote to the file.
+        return Role.REMARK  # The index that pandas wrote to the file.
     if words in ({"height"}, {"membership"}):
-        return _Role.HEIGHT
+        return Role.HEIGHT
     is_numbered = any(word.isdigit() for word in words)
-    return _Role.REMARK if words & _REMARK and not is_numbered else _Role.UNKNOWN
+    return Role.REMARK if words & _REMARK and not is_numbered else Role.UNKNOWN
 
 
-def _full_set(headers: tuple[Hashable, ...], columns: list[_Column]) -> Layout | None:
+def _full_set(headers: tuple[Hashable, ...], columns: list[Column]) -> Layout | None:
     """The layout, if each part of one fuzzy number is named exactly once."""
-    by_role = {role: [column for column in columns if column.role is role] for role in _Role}
-    modes = by_role[_Role.MODE]
-    core = by_role[_Role.CORE_LOW] + by_role[_Role.CORE_HIGH]
-    if not (len(by_role[_Role.CORE_LOW]) == len(by_role[_Role.CORE_HIGH]) == 1):
+    by_role = {role: [column for column in columns if column.role is role] for role in Role}
+    modes = by_role[Role.MODE]
+    core = by_role[Role.CORE_LOW] + by_role[Role.CORE_HIGH]
+    if not (len(by_role[Role.CORE_LOW]) == len(by_role[Role.CORE_HIGH]) == 1):
         outright = [column for column in modes if not column.words & _TYPICAL]
-        same_subject = len({column.subject for column in modes}) == 1
+        same_subject = len({column.stem for column in modes}) == 1
         core = [] if core else outright if outright and same_subject else modes
         if len(core) != 1:
             return None
     middle = tuple(column.position for column in core)
-    lows, highs, ends = by_role[_Role.LOW], by_role[_Role.HIGH], by_role[_Role.END]
+    lows, highs, ends = by_role[Role.LOW], by_role[Role.HIGH], by_role[Role.END]
     if len(lows) == len(highs) == 1:
         points = (lows[0].position, *middle, highs[0].position)
         is_unclear = "right" in highs[0].words or "down" in lows[0].words
         if is_unclear and list(points) != sorted(points):
             raise ModelError(
                 f"the columns {headers[points[0]]!r} and {headers[points[-1]]!r} may be points or "
-                "spreads; head them low and high, or left spread and right spread"
+                f"spreads; {NAME_THEM}"
             )
         return Layout(headers, points)
     if len(ends) == 2 and not lows and not highs:
@@ -206,40 +258,42 @@ def _full_set(headers: tuple[Hashable, ...], columns: list[_Column]) -> Layout |
     return Layout(headers, middle, spreads) if spreads and not lows and not highs else None
 
 
-def _spreads(columns: list[_Column]) -> tuple[tuple[int, float | None], ...]:
+def _spreads(columns: list[Column]) -> tuple[tuple[int, float | None], ...]:
     below, above, both = (
         [column for column in columns if column.role is role]
-        for role in (_Role.BELOW, _Role.ABOVE, _Role.SPREAD)
+        for role in (Role.BELOW, Role.ABOVE, Role.SPREAD)
     )
     if (len(below), len(above), len(both)) not in ((1, 1, 0), (0, 0, 1)):
         return ()
-    return tuple(
-        (column.position, min((_SHARES[w] for w in column.words if w in _SHARES), default=None))
-        for column in below + above + 2 * both
-    )
+    return tuple((column.position, column.share) for column in below + above + 2 * both)
 
 
 def _one_of_several(
-    headers: tuple[Hashable, ...], columns: list[_Column], subject: str
+    headers: tuple[Hashable, ...], columns: list[Column], subject: str
 ) -> Layout | None:
-    layouts = {}
-    for words in {column.subject for column in columns}:
-        group = [column for column in columns if column.subject == words]
-        if layout := _full_set(headers, group) or _completed(headers, group):
-            layouts[words] = layout
-    if len(layouts) > 1 and _split(subject) not in layouts:
-        subjects = sorted(" ".join(sorted(words)) for words in layouts)
-        raise ModelError(
-            f"the columns {list(headers)} hold several fuzzy numbers, {subjects}; select one's"
-        )
-    return layouts.get(_split(subject)) or next(iter(layouts.values()), None)
+    # Numbers may tell subjects apart, as in co2 and co, or only the points, as in p10 and p90.
+    for keys in ([column.subject for column in columns], [column.stem for column in columns]):
+        layouts = {}
+        for words in set(keys):
+            group = [column for column, key in zip(columns, keys, strict=True) if key == words]
+            if layout := _full_set(headers, group) or _completed(headers, group):
+                layouts[words] = layout
+        own = [one for words, one in layouts.items() if words and words == subject_of(subject)]
+        if len(own or layouts) > 1:
+            subjects = sorted(" ".join(sorted(words)) for words in layouts)
+            raise ModelError(
+                f"the columns {list(headers)} hold several fuzzy numbers, {subjects}; {NAME_THEM}"
+            )
+        if layouts:
+            return (own or list(layouts.values()))[0]
+    return None
 
 
-def _completed(headers: tuple[Hashable, ...], columns: list[_Column]) -> Layout | None:
+def _completed(headers: tuple[Hashable, ...], columns: list[Column]) -> Layout | None:
     """The layout, if both ends or the spreads are named, and what is left must be the core."""
-    rest = [column for column in columns if column.role in (_Role.UNKNOWN, _Role.MODE)]
+    rest = [column for column in columns if column.role in (Role.UNKNOWN, Role.MODE)]
     if len(rest) == 1:
-        named = [c._replace(role=_Role.MODE) if c is rest[0] else c for c in columns]
+        named = [c._replace(role=Role.MODE) if c is rest[0] else c for c in columns]
         return _full_set(headers, named)
     spreads = _spreads(columns)
     if len(rest) == 2 and len(columns) == 4 and len(set(spreads)) == 2:
@@ -247,24 +301,24 @@ def _completed(headers: tuple[Hashable, ...], columns: list[_Column]) -> Layout 
     return None
 
 
-def _in_order(headers: tuple[Hashable, ...], columns: list[_Column]) -> Layout | None:
+def _in_order(headers: tuple[Hashable, ...], columns: list[Column]) -> Layout | None:
     """The columns as they stand, unless a header says otherwise."""
     roles = [column.role for column in columns]
-    if len(roles) not in (3, 4) or {_Role.BELOW, _Role.ABOVE, _Role.SPREAD} & set(roles):
+    if len(roles) not in (3, 4) or {Role.BELOW, Role.ABOVE, Role.SPREAD} & set(roles):
         return None
-    for role, end in ((_Role.LOW, roles[0]), (_Role.HIGH, roles[-1])):
-        if end is _Role.MODE or (role in roles and end is not role):
+    for role, end in ((Role.LOW, roles[0]), (Role.HIGH, roles[-1])):
+        if end is Role.MODE or (role in roles and end is not role):
             return None
     # In a, b, c, quantity, the last is no fourth point.
     for odd, rest in ((columns[0], columns[1:]), (columns[-1], columns[:-1])):
         series = {_series(column) for column in rest}
         is_series = len(rest) == 3 and len(series) == 1 and "unnamed" not in series
-        if is_series and odd.role is _Role.UNKNOWN and _series(odd) not in series:
+        if is_series and odd.role is Role.UNKNOWN and _series(odd) not in series:
             return Layout(headers, tuple(column.position for column in rest), is_named=False)
     return Layout(headers, tuple(column.position for column in columns), is_named=False)
 
 
-def _series(column: _Column) -> str:
+def _series(column: Column) -> str:
     """What headers such as p1, p2, p3 or a, b, c have in common."""
     stem = " ".join(sorted(word for word in column.words if not word.isdigit()))
     return "a letter" if len(stem) == 1 else stem

@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.checks import is_real
-from pyomo_fuzzy.numbers.frames import is_blank
+from pyomo_fuzzy.numbers.frames import Percent, is_blank
 from pyomo_fuzzy.numbers.gaussian import Gaussian
-from pyomo_fuzzy.numbers.headers import Layout, read_headers
+from pyomo_fuzzy.numbers.headers import Layout
+from pyomo_fuzzy.numbers.layouts import layout_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal, Triangular
 
 _FORMS = "give a number, or 3 or 4 points such as (1, 2.5, 4)"
@@ -27,6 +27,8 @@ _NUMBER = re.compile(
     rf"[+-]?(?!0\d+/|(19|20)\d\d/){_DECIMAL}(/(?!0\d|[0.]+([eE]|$)|(19|20)\d\d$){_DECIMAL})?"
 )
 _VULGAR_FRACTION = re.compile(r"(?<![\d.])[\xbc-\xbe\u2150-\u215e]")
+#: The minus sign, the fraction slash, and the full-width forms that East Asian keyboards give.
+_AS_ASCII = {0x2212: "-", 0x2044: "/"} | {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}
 _PRINTED = re.compile(r"(?:fz\.)?(Triangular|Trapezoidal|Gaussian|FuzzyNumber)\s*(\(.*\))", re.I)
 _SHAPES: dict[str, tuple[Callable[..., FuzzyNumber], tuple[int, ...]]] = {
     "Triangular": (Triangular, (3,)),
@@ -81,17 +83,13 @@ class Record:
         cell = self.cells[position]
         if isinstance(cell, str) and cell.strip().endswith("%"):
             cell, share = cell.strip()[:-1], 0.01
+        elif isinstance(cell, Percent):
+            share = 1.0
         spread = self._cell(position, cell)
         if spread < 0:
             header = self.layout.headers[position]
             raise ModelError(f"in the column {header!r}, {spread:g} is a negative spread")
         return spread if share is None else spread * share * abs(centre)
-
-
-def warn_of_others(layout: Layout, prefix: str = "") -> None:
-    """Warn of the columns that play no part in the fuzzy number."""
-    if others := [layout.headers[position] for position in layout.others]:
-        warnings.warn(f"{prefix}left out the columns {others}, which are not points", stacklevel=2)
 
 
 def number_in_text(text: str) -> float | None:
@@ -146,9 +144,7 @@ def _as_record(value: Any) -> Record | None:
         headers, cells = value._fields, list(value)
     else:
         return None
-    layout = read_headers(headers)
-    warn_of_others(layout)
-    return Record(layout, cells)
+    return Record(layout_of(headers, [cells]), cells)
 
 
 def _check_height(height: float) -> None:
@@ -175,7 +171,7 @@ def _point(given: Any) -> Any:
 def _tidied(text: str) -> str:
     if not text.isascii():
         text = _VULGAR_FRACTION.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
-        text = text.replace("\N{MINUS SIGN}", "-").replace("\N{FRACTION SLASH}", "/")
+        text = text.translate(_AS_ASCII)
     return "/".join(part.strip() for part in text.split("/"))
 
 
@@ -211,6 +207,11 @@ def _points_in_text(given: str) -> list[float]:
         _check_height(_point(parts[2]))
         points = parts[1].strip()
         return _points_in_text(f"({points})" if bracketed and points[0] not in "([" else points)
+    if re.search(r"±|\+/?-", text):
+        raise ModelError(
+            f"cannot read {given!r} as a fuzzy value; put its centre and its spread in two "
+            "columns, as from_frame takes them, or write its points, as in (1, 2.5, 4)"
+        )
     words = _SEPARATOR.split(text)
     if not all(_NUMBER.fullmatch(word) for word in words):
         raise ModelError(f"cannot read {given!r} as a fuzzy value; {_FORMS}")

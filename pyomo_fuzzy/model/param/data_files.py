@@ -8,9 +8,12 @@ from typing import Any
 from pyomo.core import Param
 
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.param.labels import label_from, parts_of
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.headers import names_points
+from pyomo_fuzzy.numbers.layouts import layout_of
+from pyomo_fuzzy.numbers.parsing import Record
 from pyomo_fuzzy.pyomo_internals import has_declared_dimension
 
 
@@ -32,7 +35,10 @@ def gathered(param: Param, data: Any) -> Any:
             records: dict[Any, dict[Hashable, Any]] = {}
             for key, cell in zip(keys, data.values(), strict=True):
                 records.setdefault(label_from(key[:-1]), dict.fromkeys(headers))[key[-1]] = cell
-            return records
+            rows = [list(record.values()) for record in records.values()]
+            with blamed_on(param):
+                layout = layout_of(headers, rows, param.local_name)
+            return {label: Record(layout, row) for label, row in zip(records, rows, strict=True)}
     is_guessed = not has_declared_dimension(param.index_set())
     if min(surplus) > 1 or (is_guessed and _ends_in_points(keys, data)):
         raise ModelError(

@@ -70,6 +70,10 @@ class FuzzyParamData(ParamData):
                 param._getitem_when_not_present(self.index())
         return self._value
 
+    def index(self) -> Any:
+        # Pyomo's own looks the member up, which within `solution.crisp` may give a bare number.
+        return self._index
+
     def set_value(self, value: Any, idx: Any = None) -> None:
         """Take a new fuzzy value. A bad one leaves the old in place."""
         self.parent_component()[self.index()] = value

@@ -13,7 +13,7 @@ from pyomo.core.base.units_container import UnitsError, units
 from pyomo.core.expr import NumericValue, identify_variables, replace_expressions
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.param.values import fuzzy_value, holds_fuzzy, is_fuzzy, reached
+from pyomo_fuzzy.model.param.values import fuzzy_value, holds_fuzzy, is_foreign, is_fuzzy, reached
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
@@ -86,7 +86,7 @@ def derived(param: Param, expr: NumericValue, follows: bool = True) -> Any:
     """What a member holds for an expression in fuzzy parameters, whatever its units."""
     if is_fuzzy(expr):
         follows = follows or (param._was_param and expr.parent_component() is not param)
-        return expr if follows else expr.number
+        return expr if follows and not is_foreign(param, expr) else expr.number
     if not expr.is_potentially_variable():
         return expr
     # A parameter must not come to depend on a variable that is freed later.

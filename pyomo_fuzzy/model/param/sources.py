@@ -12,7 +12,8 @@ from pyomo.core.expr import NumericValue
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.arguments import is_sequence
-from pyomo_fuzzy.model.param.tables import Entries, table_entries
+from pyomo_fuzzy.model.param.labels import Entries
+from pyomo_fuzzy.model.param.tables import table_entries
 from pyomo_fuzzy.model.param.values import is_foreign
 from pyomo_fuzzy.numbers.headers import names_points
 from pyomo_fuzzy.numbers.parsing import as_fuzzy

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import warnings
 from itertools import combinations, islice, permutations
 from typing import Any
 
 from pyomo.core import Param
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.param.labels import is_known, label_from, parts_of, respelt
+from pyomo_fuzzy.model.param.labels import (
+    Entries,
+    in_order_of_sets,
+    is_known,
+    label_from,
+    parts_of,
+    respelt,
+)
 from pyomo_fuzzy.numbers.frames import (
     is_numbered,
     misplaced_header,
     refuse_shifted,
     tidied,
 )
-from pyomo_fuzzy.numbers.headers import Layout, names_points, read_headers
-from pyomo_fuzzy.numbers.parsing import Record, as_fuzzy, warn_of_others
-
-Entries = Iterable[tuple[Any, Any]]
+from pyomo_fuzzy.numbers.headers import NAME_THEM, Layout, names_points, read_headers
+from pyomo_fuzzy.numbers.layouts import layout_of, warn_of_others
+from pyomo_fuzzy.numbers.parsing import Record, as_fuzzy
 
 #: More rows than this are labels, and not the headers of a table turned on its side.
 _MOST_HEADERS = 12
@@ -36,7 +42,8 @@ def table_entries(param: Param, table: Any) -> Entries:
             column = table if table.ndim == 1 else table.iloc[:, 0]
             return table_entries(param, column.unstack())
     if table.ndim == 1:
-        return zip(table.index.tolist(), table.tolist(), strict=True)
+        entries = zip(table.index.tolist(), table.tolist(), strict=True)
+        return in_order_of_sets(param, table.index.names, entries)
     if not len(table):
         return []
     if table.columns.has_duplicates:
@@ -51,18 +58,28 @@ def table_entries(param: Param, table: Any) -> Entries:
             return table_entries(param, wide)
     if not names_points(tuple(columns)):
         for cells in table.head(_MOST_HEADERS).to_numpy().tolist():
-            if all(isinstance(cell, str) for cell in cells) and names_points(tuple(cells)):
+            if all(_may_be_header(param, cell) for cell in cells) and names_points(tuple(cells)):
                 raise misplaced_header(cells)
     width = len(parts_of(rows[0])) + len(parts_of(columns[0]))
     if table.columns.nlevels > 1 and width - 1 == param.dim():
         return _grouped_entries(param, table)
     if width == param.dim() and _is_wide(param, table):
-        return [
+        cells = (
             ((*parts_of(row), *parts_of(column)), cell)
             for row, line in zip(rows, table.to_numpy().tolist(), strict=True)
             for column, cell in zip(columns, line, strict=True)
-        ]
-    return _row_entries(param, _relabelled(param, _with_labels(param, table)))
+        )
+        return in_order_of_sets(param, [*table.index.names, *table.columns.names], cells)
+    table = _relabelled(param, _with_labels(param, table))
+    return in_order_of_sets(param, table.index.names, _row_entries(param, table))
+
+
+def _may_be_header(param: Param, cell: Any) -> bool:
+    return isinstance(cell, str) and not cell.strip()[:1].isdigit() and not _is_word(param, cell)
+
+
+def _is_word(param: Param, cell: Any) -> bool:
+    return isinstance(cell, str) and cell in (param._scale or ())
 
 
 def _row_entries(param: Param, frame: Any) -> Entries:
@@ -78,10 +95,9 @@ def _row_entries(param: Param, frame: Any) -> Entries:
     if (position := _column_of_values(param, headers, cells)) is not None:
         warn_of_others(Layout(headers, (position,)), f"{param.name}: ")
         return zip(rows, (line[position] for line in cells), strict=True)
-    layout = read_headers(headers, param.local_name)
+    layout = layout_of(headers, cells, param.local_name)
     if len(headers) - 1 not in layout.others:
         refuse_shifted(frame)
-    warn_of_others(layout, f"{param.name}: ")
     return zip(rows, (Record(layout, line) for line in cells), strict=True)
 
 
@@ -93,11 +109,14 @@ def _column_of_values(param: Param, headers: tuple[Any, ...], cells: list[Any]) 
         return None
     sample = cells[:_MOST_HEADERS]
     whole = [
-        k for k in range(len(headers)) if 2 * sum(_is_whole(x[k]) for x in sample) >= len(sample)
+        k
+        for k in range(len(headers))
+        if 2 * sum(_is_word(param, x[k]) or _is_whole(x[k]) for x in sample) >= len(sample)
     ]
     named = [k for k in whole if str(headers[k]).strip().lower() == param.local_name.lower()]
     if len(named or whole) > 1:
-        raise ModelError(f"the columns {[headers[k] for k in whole]} hold fuzzy values; select one")
+        found = [headers[k] for k in whole]
+        raise ModelError(f"the columns {found} hold fuzzy values; select one, or {NAME_THEM}")
     return next(iter(named or whole), None)
 
 
@@ -136,11 +155,14 @@ def _grouped_entries(param: Param, frame: Any) -> Entries:
     by_level = [tuple(frame.columns.unique(level).tolist()) for level in levels]
     level = next((k for k in levels if names_points(by_level[k])), levels[-1])
     labels = frame.columns.droplevel(level).tolist()
+    names = [*frame.index.names, *frame.columns.droplevel(level).names]
+    entries = []
     for column in dict.fromkeys(labels):
         group = frame.iloc[:, [k for k, label in enumerate(labels) if label == column]]
         group = group.set_axis(group.columns.get_level_values(level), axis=1)
         for row, record in _row_entries(param, group):
-            yield (*parts_of(row), *parts_of(column)), record
+            entries.append(((*parts_of(row), *parts_of(column)), record))
+    return in_order_of_sets(param, names, entries)
 
 
 def _with_labels(param: Param, frame: Any) -> Any:
@@ -169,10 +191,15 @@ def _with_labels(param: Param, frame: Any) -> Any:
             if labels == rows and is_named:
                 return table
             column = table.index.names[0]
-            raise ModelError(
+            doubt = (
                 f"the DataFrame's column {column!r} may hold labels or points; call "
                 f"set_index({column!r}) if labels, or name the index with rename_axis if points"
             )
+            # Rows that are not numbered from 0 were given their labels, or else were filtered.
+            if is_named or rows == list(range(len(rows))):
+                raise ModelError(doubt)
+            if table.shape[1] != 2:
+                warnings.warn(f"{param.name}: {doubt}, as it is read now", stacklevel=2)
     return frame
 
 
