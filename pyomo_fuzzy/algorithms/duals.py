@@ -126,6 +126,8 @@ class _Shifts:
 
     def _is_shifted(self, goal: Goal) -> bool:
         """A reformulation may need the goals' rates for the duals of its own rows."""
+        if any(side.stated for side in goal.sides):
+            return False  # Its body lies in a row of its own, which is shifted.
         return goal.is_constraint or bool(self._answer.region.program.chain.applied)
 
     def _shifted_goal(self, goal: Goal) -> Goal:

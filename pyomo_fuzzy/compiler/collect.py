@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -33,10 +33,10 @@ from pyomo_fuzzy.compiler.compiled import (
     Row,
 )
 from pyomo_fuzzy.compiler.conditional import Conditional
-from pyomo_fuzzy.compiler.declarations import add_declaration
+from pyomo_fuzzy.compiler.declarations import add_declaration, soft_constraints
 from pyomo_fuzzy.compiler.disjunctions import Disjunctions
 from pyomo_fuzzy.compiler.expressions import Translator
-from pyomo_fuzzy.compiler.inputs import Inputs
+from pyomo_fuzzy.compiler.inputs import Inputs, occupied
 from pyomo_fuzzy.compiler.logic import Logic
 from pyomo_fuzzy.compiler.named import NamedParts
 from pyomo_fuzzy.compiler.refusals import (
@@ -57,7 +57,7 @@ from pyomo_fuzzy.model.declaration import Declaration
 from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.relational import FuzzyRelationalConstraintData
 from pyomo_fuzzy.model.segments import Segment
-from pyomo_fuzzy.model.soft_constraint import FuzzyConstraintData
+from pyomo_fuzzy.model.soft_constraint import FuzzyConstraintData, IndexedFuzzyConstraint
 from pyomo_fuzzy.solvers.deadline import check_deadline
 
 #: A member of a component, and the Disjunct that it lies in.
@@ -71,7 +71,7 @@ class Collection:
         require_model(root)
         self.model = CompiledModel()
         self.stored_options: dict[str, Any] = {}
-        self.declarations: list[Declaration] = []
+        self.declarations: list[Declaration | IndexedFuzzyConstraint] = []
         self.relations: list[FuzzyRelationalConstraintData] = []
         self.objectives: list[ObjectiveData] = []
         self.fuzzy_constraints: list[ConstraintData] = []
@@ -85,6 +85,7 @@ class Collection:
         self._fuzzy_params: list[FuzzyParam] = []
         self._conditional = Conditional()
         self._stems: dict[int, str] = {}
+        self._compiled_soft: set[int] = set()
         self._decision: str | None = None
         self._expanded_score: str | None = None
         # Compiling makes many small objects and no garbage, so collections would be wasted.
@@ -129,8 +130,11 @@ class Collection:
                     self._relation(block, disjunct)
                     return
         elif isinstance(block, Declaration):
-            with blamed_on(block):
-                self._declaration(block, disjunct)
+            if not isinstance(block, FuzzyConstraintData):
+                with blamed_on(block):
+                    self._declaration(block, disjunct)
+            elif id(block.parent_component()) not in self._compiled_soft:
+                self._soft(block, [(block.index(), block)], disjunct)
             if block._is_bare:
                 return
         guard = block._guard[0] if isinstance(block, Declaration) and block._guard else None
@@ -140,7 +144,11 @@ class Collection:
             if is_passive(component) or component is guard:
                 continue
             self.model.notes += ignored_notes(component)
-            members = component.values() if hasattr(component, "values") else [component]
+            if isinstance(component, IndexedFuzzyConstraint):
+                self._soft(component, component._active_rows(), disjunct)
+                members = occupied(component)
+            else:
+                members = component.values() if hasattr(component, "values") else [component]
             if component.is_reference():
                 yield from ((member, self._disjunctions.enclosing(member)) for member in members)
             else:
@@ -237,20 +245,27 @@ class Collection:
         self.relations.append(block)
         self.model.relations.append(Relation(name, block.system, formulation, x, y, None))
 
+    def _soft(self, owner: Any, rows: Iterable[Any], disjunct: DisjunctData | None) -> None:
+        """Compile a whole family's rows, or one: a scalar's, or one that a Reference shows."""
+        goals, first = self.model.goals, len(self.model.goals)
+        new = (pair for pair in rows if id(pair[1]) not in self._compiled_soft)
+        goals += soft_constraints(self._translate, new)
+        self._compiled_soft.add(id(owner))
+        if isinstance(owner, Declaration) or any(owner._active_rows()):
+            self.declarations.append(owner)
+        if disjunct is not None:
+            self._conditional.goals.update(dict.fromkeys(range(first, len(goals)), disjunct))
+
     def _declaration(self, block: Declaration, disjunct: DisjunctData | None) -> None:
-        if disjunct is not None and not isinstance(block, FuzzyConstraintData):
+        if disjunct is not None:
             raise ModelError(
                 "it lies inside a Disjunct. Move it out; a FuzzyGoal can follow the "
                 "Disjunct through when=disjunct.binary_indicator_var"
             )
         self.declarations.append(block)
         if not isinstance(block, FuzzyDecisionData):
-            position = len(self.model.goals)
-            shown = (block._stands_for or (block,))[0]
-            names = self._name_of(shown), self._name_of(_component_of(shown))
+            names = self._name_of(block), self._name_of(_component_of(block))
             add_declaration(self.model, self._translate, block, names)
-            if disjunct is not None and len(self.model.goals) > position:
-                self._conditional.goals[position] = disjunct
         elif self._decision is not None:
             raise ModelError(f"{self._decision} is active too; keep one FuzzyDecision active")
         else:
@@ -293,6 +308,6 @@ class Collection:
 
 
 def _component_of(member: ComponentData) -> Any:
-    """The member itself once its component is gone, as a softened constraint's may be."""
+    """The member itself if it has no component, as the clone of a member has not."""
     component = member.parent_component()
     return member if component is None else component

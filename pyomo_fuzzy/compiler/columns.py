@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pyomo.common.numeric_types import native_types
 from pyomo.common.numeric_types import value as value_of
-from pyomo.core import Var
+from pyomo.core import Block, Var
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.boolean_var import BooleanVarData
 from pyomo.core.base.var import VarData
@@ -18,6 +18,7 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.compiler.compiled import CompiledModel, Names
 from pyomo_fuzzy.compiler.expressions import Translator
+from pyomo_fuzzy.compiler.inputs import occupied
 from pyomo_fuzzy.compiler.operands import fixed_value
 from pyomo_fuzzy.compiler.rows import fuzzy_rows
 from pyomo_fuzzy.errors import InfeasibleError, ModelError
@@ -68,7 +69,14 @@ def describe_columns(model: CompiledModel, translate: Translator) -> list[int]:
 
 def declared_order(root: BlockData, variables: list[VarData]) -> np.ndarray:
     """The order of a solver's own file, on which the luck of a search depends."""
-    position = {id(var): k for k, var in enumerate(root.component_data_objects(Var))}
+    position: dict[int, int] = {}
+    pending = [root]
+    while pending:
+        block = pending.pop()
+        for var in block.component_data_objects(Var, descend_into=False):
+            position.setdefault(id(var), len(position))
+        inner = block.component_objects(Block, descend_into=False)
+        pending += [b for one in inner if not one.is_reference() for b in occupied(one)][::-1]
     return np.argsort([position.get(id(var), len(position)) for var in variables], kind="stable")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pyomo.core.base.component import ComponentData
@@ -14,6 +15,7 @@ from pyomo_fuzzy.compiler.compiled import (
     Hierarchy,
 )
 from pyomo_fuzzy.compiler.expressions import Translator
+from pyomo_fuzzy.compiler.inputs import label_of
 from pyomo_fuzzy.compiler.logic import truth_of
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.alpha_cut import AlphaCutObjectiveData
@@ -23,8 +25,10 @@ from pyomo_fuzzy.model.declaration import Declaration
 from pyomo_fuzzy.model.goal import FuzzyGoalData
 from pyomo_fuzzy.model.segments import Segment
 from pyomo_fuzzy.model.soft_constraint import FuzzyConstraintData
+from pyomo_fuzzy.model.soft_row import SoftRow, checked_importance, checked_row, is_binary
 from pyomo_fuzzy.model.units import require_same_units
 from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.solvers.deadline import check_deadline
 
 
 def add_declaration(
@@ -60,11 +64,6 @@ def add_declaration(
                 end=given.end,
             )
         )
-    elif isinstance(block, FuzzyConstraintData):
-        if not block._stands_for:
-            for bound in (given.lower, given.upper):
-                require_same_units(given.body, bound)
-        _soft_constraint(model, translate, *names, given)
     elif isinstance(block, BilevelFGPData):
         _hierarchy(model, translate, block.name, given)
 
@@ -74,31 +73,71 @@ def shown_name(row: ComponentData) -> str:
     return (getattr(row, "_stands_for", None) or (row,))[0].name
 
 
-def _soft_constraint(
-    model: CompiledModel, translate: Translator, name: str, family: str, given: Any
-) -> None:
-    body, *limits = translate.row(given.lower, given.body, given.upper)
-    sides = []
-    for way, limit, tolerance in zip((1, -1), limits, given.tolerances, strict=True):
-        if limit is not None:
-            sides.append((way, limit, _tolerance(translate, name, tolerance)))
-    if any(j >= 0 for _, *data in sides for expr in data for j in expr.columns()):
-        raise ModelError("its tolerance, or a side of its range, depends on a variable")
-    if sides:
-        model.goals.append(
-            DeclaredConstraint(
-                name, family, body, tuple(sides), given.weight, given.priority, given.at_least
+def soft_constraints(
+    translate: Translator, rows: Iterable[tuple[Any, FuzzyConstraintData | SoftRow]]
+) -> Iterator[DeclaredConstraint]:
+    """Those rows of one component, given with their labels, that have a side that can bind."""
+    family, given, importance = None, (None, None, None), (1.0, 1.0, 0.0)
+    for label, row in rows:
+        check_deadline("compiling the model")
+        if family is None:
+            shown = row[0] if isinstance(row, tuple) else (row._stands_for or (row,))[0]
+            component = shown.parent_component()
+            family = (shown if component is None else component).name
+        name = family + label_of(label)
+        try:
+            replaced, expr, tolerance, weight, priority, at_least = (
+                row if isinstance(row, tuple) else row._row()
             )
+            lower, body, upper, below, above = checked_row(expr, tolerance)
+            if weight is not given[0] or priority is not given[1] or at_least is not given[2]:
+                given = weight, priority, at_least
+                importance = checked_importance(*given)
+            if replaced is None:
+                require_same_units(body, lower)
+                require_same_units(body, upper)
+            body, low, high = translate.row(lower, body, upper)
+            sides = [] if low is None else [_side(translate, name, 1, low, below)]
+            if high is not None:
+                sides.append(_side(translate, name, -1, high, above))
+        except ModelError:
+            with blamed_on(name):
+                raise
+        if sides:
+            yield DeclaredConstraint(name, family, body, tuple(sides), *importance)
+
+
+def _side(
+    translate: Translator, name: str, sense: int, bound: Expr, tolerance: Any
+) -> tuple[int, Expr, Expr]:
+    if not bound.is_constant and max(bound.columns()) >= 0:
+        raise ModelError("a side of its range depends on a variable")
+    if type(tolerance) is float:
+        return sense, bound, Expr(None, tolerance)
+    if isinstance(tolerance, FuzzyNumber):
+        low, high = tolerance.cut(0)
+        if low == high:
+            return sense, bound, Expr(constant=low)
+        return sense, bound, Expr.column(translate.parameter(f"the tolerance of {name}", tolerance))
+    amount = translate(tolerance)
+    columns = amount.columns()
+    if max(columns, default=-1) >= 0 and not (
+        all(j >= 0 and is_binary(translate.variables[j]) for j in columns)
+        and (amount.is_affine or as_magnitude(amount) is not None)
+    ):
+        raise ModelError(
+            "its tolerance depends on a variable; it may be linear in binaries, with crisp "
+            "coefficients, or the absolute value of such an expression"
         )
+    return sense, bound, amount
 
 
-def _tolerance(translate: Translator, name: str, tolerance: Any) -> Expr:
-    if not isinstance(tolerance, FuzzyNumber):
-        return translate(tolerance)
-    low, high = tolerance.cut(0)
-    if low == high:
-        return Expr(constant=low)
-    return Expr.column(translate.parameter(f"the tolerance of {name}", tolerance))
+def as_magnitude(expr: Expr) -> Expr | None:
+    """The affine `h`, if the expression is `|h|`."""
+    if expr.linear or expr.constant or len(expr.terms) != 1:
+        return None
+    [(factor, (op, args))] = expr.terms
+    return args[0] * factor if op == "abs" and factor > 0 and args[0].is_affine else None
 
 
 def _hierarchy(model: CompiledModel, translate: Translator, name: str, given: Any) -> None:

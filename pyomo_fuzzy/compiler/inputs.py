@@ -13,8 +13,10 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.component_namer import index_repr
 
+from pyomo_fuzzy.model.base import FuzzyBlock
 from pyomo_fuzzy.model.declaration import Declaration
 from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.pyomo_internals import members_made
 
 _Table = dict[Any, Any]
 _PLAIN_LABELS = {type(None), int, float, str}
@@ -45,7 +47,7 @@ class Inputs:
                 if component.is_reference():
                     continue
                 if isinstance(component, Block):
-                    pending += [block for block in component.values() if not is_bare(block)]
+                    pending += occupied(component)
                 elif isinstance(component, Param | Var) and (
                     table := _table(component, solved_for)
                 ):
@@ -82,9 +84,12 @@ class Inputs:
         return {"_by_index": {}, "_by_name": self.tables(), "declared": declared}
 
 
-def is_bare(block: BlockData) -> bool:
-    """Whether it is a goal or soft constraint with nothing of the user's inside, to be skipped."""
-    return isinstance(block, Declaration) and block._is_bare
+def occupied(component: Block) -> list[BlockData]:
+    """Its members, but for the goals and soft constraints with nothing of the user's inside."""
+    if not isinstance(component, FuzzyBlock):
+        return list(component.values())
+    members = members_made(component).values()
+    return [one for one in members if not (isinstance(one, Declaration) and one._is_bare)]
 
 
 def label_of(index: Any) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from typing import Any
 
 from pyomo.core import Block, Constraint, Expression, Objective, maximize, minimize, value
@@ -27,25 +27,29 @@ _ONE_NUMBER_EACH = ("target", "limit", "tolerance", "weight", "priority")
 def argument(member: BlockData, arguments: Mapping[str, Any], key: str, default: Any = None) -> Any:
     """The value of one argument for one member of a block."""
     given = arguments.get(key)
-    if given is None:
-        return default
-    if type(given) in (int, float):
-        return given
-    index = member.index()
+    if given is not None and type(given) not in (int, float):
+        members = member.parent_component().index_set()
+        given = entry_of(given, key, member.parent_block(), member.index(), members)
+    return default if given is None else given
+
+
+def entry_of(given: Any, key: str, block: BlockData, index: Any, members: Sized) -> Any:
+    """What the argument `key` gives for `index`, one of the `members` of a component on `block`."""
     if type(given) is dict and index in given:
-        return default if given[index] is None else given[index]
+        return given[index]
     if callable(given) and not isinstance(given, NumericValue | IndexedComponent | type):
         if not hasattr(given, "is_expression_type"):
             rule = Initializer(given)
             if index is None and not rule.constant():
-                return given(member.parent_block(), None)
-            given = rule(member.parent_block(), index)
-            return default if given is None else given
+                return given(block, None)
+            return rule(block, index)
         return given
     if not _is_labelled(given):
         if key in _ONE_NUMBER_EACH and index is not None:
-            _refuse_positional(member, key, given)
+            _refuse_positional(members, key, given)
         return given
+    if hasattr(given, "columns"):
+        raise ModelError(f"{key} takes a Series, not a DataFrame; pick its column")
     if index not in given:
         if index is None:
             raise ModelError(f"{key} is indexed, but this block is not; give a single value")
@@ -53,11 +57,10 @@ def argument(member: BlockData, arguments: Mapping[str, Any], key: str, default:
     entry = given.loc[index] if hasattr(given, "loc") else given[index]
     if hasattr(entry, "loc"):
         raise ModelError(f"{key} has more than one entry for {index!r}")
-    return default if entry is None else entry
+    return entry
 
 
-def _refuse_positional(member: BlockData, key: str, given: Any) -> None:
-    members = member.parent_component().index_set()
+def _refuse_positional(members: Sized, key: str, given: Any) -> None:
     if is_sequence(given) and not isinstance(given, tuple) and len(given) == len(members):
         raise ModelError(
             f"{key} is a list as long as the index, which could be one value or one for each "

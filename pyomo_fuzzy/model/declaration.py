@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any, ClassVar
@@ -82,6 +82,10 @@ class Declaration(FuzzyBlockData):
         """Expressions that have consistent units only if the arguments agree in theirs."""
         return []
 
+    def _guarded(self) -> Iterable[Declaration]:
+        """The blocks whose expressions its guard holds."""
+        return (self,)
+
     def _expressions(self) -> list[Any]:
         found: list[Any] = []
 
@@ -89,8 +93,9 @@ class Declaration(FuzzyBlockData):
             found.append(expr)
             return expr
 
-        for given in self._given.values():
-            _mapped(given, record)
+        for block in self._guarded():
+            for given in block._given.values():
+                _mapped(given, record)
         return found
 
     def _current(self) -> dict[str, Any]:
@@ -98,10 +103,11 @@ class Declaration(FuzzyBlockData):
         if self._guard and (guard := self._guard[0]).expr is not self._guard[1]:
             with blamed_on(self):
                 new = rewritten(guard, self._guard[1])
-            self._given = {
-                key: _mapped(given, lambda old: new.get(id(old), old))
-                for key, given in self._given.items()
-            }
+            for block in self._guarded():
+                block._given = {
+                    key: _mapped(given, lambda old: new.get(id(old), old))
+                    for key, given in block._given.items()
+                }
             self._guard = guard, guard.expr
             self._write_guard(self._unit_checks())
         return self._given

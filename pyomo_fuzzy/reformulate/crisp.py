@@ -14,13 +14,14 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.structure import as_ratio, radicands
 from pyomo_fuzzy.compiler.compiled import DeclaredConstraint, DeclaredGoal, FuzzyRow, Row
-from pyomo_fuzzy.compiler.origin import Kind, Origin, Origins
+from pyomo_fuzzy.compiler.origin import Origin, Origins
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
-from pyomo_fuzzy.reformulate.crisp_goals import SoftConstraint, read_goal
+from pyomo_fuzzy.reformulate.crisp_goals import read_goal
 from pyomo_fuzzy.reformulate.definitions.running_totals import RunningTotals, Unexpanded
-from pyomo_fuzzy.reformulate.goals import Goal, Limit
+from pyomo_fuzzy.reformulate.goals import Goal, Limit, Side
+from pyomo_fuzzy.reformulate.limits import impose_linear, stated_limits
 from pyomo_fuzzy.reformulate.readings import Robust
 from pyomo_fuzzy.reformulate.readings.affine import AffineForm, is_fuzzy, split
 from pyomo_fuzzy.reformulate.readings.choice import AnyReading, HowToRead
@@ -32,6 +33,7 @@ from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 from pyomo_fuzzy.reformulate.readings.reader import Reader
 from pyomo_fuzzy.reformulate.region import LinearRows, Program, Region
 from pyomo_fuzzy.reformulate.robust import Penalties, RobustRow
+from pyomo_fuzzy.reformulate.soft_rows import SoftConstraint, linear_sides, soft_goal
 from pyomo_fuzzy.reformulate.structures import add_ordered_set, add_relation, within_relations
 from pyomo_fuzzy.solvers.deadline import check_deadline
 
@@ -140,8 +142,17 @@ class Defuzzifier:
             terms.add(form)
         #: The inequalities, and the halves of equalities.
         self.stacks = [_Stack.of(*group, len(model.names)) for group in groups.values()]
-        soft = (goal for goal in model.goals if isinstance(goal, DeclaredConstraint))
-        self.soft = {one.name: SoftConstraint(one) for one in soft}
+        #: The crisp linear soft constraints, which are read together, and the others by name.
+        self.linear_soft: list[tuple[DeclaredConstraint, tuple[Side, ...]]] = []
+        self.other_soft: dict[str, SoftConstraint] = {}
+        self.other_goals: list[DeclaredGoal | DeclaredConstraint] = []
+        for goal in model.goals:
+            if isinstance(goal, DeclaredConstraint):
+                if sides := linear_sides(goal):
+                    self.linear_soft.append((goal, sides))
+                    continue
+                self.other_soft[goal.name] = SoftConstraint(goal)
+            self.other_goals.append(goal)
 
     def read(self, how: HowToRead) -> CrispModel:
         """The crisp model under some options."""
@@ -165,8 +176,12 @@ class _Pass:
         robust = [row for row in self._shared.unexpanded if self._robust(row)]
         totals = (row for row in self._shared.unexpanded if not self._robust(row))
         self._keep(*self._shared.totals.read(totals, self._meaning, self._builder))
+        crisp, beta = self._crisp, self._meaning.how.beta
+        linear = [soft_goal(soft, sides, beta) for soft, sides in self._shared.linear_soft]
+        crisp.limits = stated_limits(linear, beta)
+        impose_linear(crisp.limits, self._builder)
         goals: dict[str, list[Goal]] = {}
-        items = [*robust, *self._shared.other_rows, *self._model.goals]
+        items = [*robust, *self._shared.other_rows, *self._shared.other_goals]
         for item in sorted(items, key=self._must_wait):
             check_deadline("reading the fuzzy data")
             with blamed_on(item.name):
@@ -175,12 +190,16 @@ class _Pass:
                     continue
                 goals[item.name] = self._goals(item)
             for goal in goals[item.name]:
-                self._impose_limits(goal)
+                for limit in stated_limits([goal], beta):
+                    limit.impose(self._builder)
+                    crisp.limits.append(limit)
                 self._keep_defined(goal)
-        crisp = self._crisp
-        crisp.goals = [
-            self._proved(goal) for item in self._model.goals for goal in goals[item.name]
-        ]
+        in_order = iter(linear)
+        for item in self._model.goals:
+            if item.name in goals:
+                crisp.goals += map(self._proved, goals[item.name])
+            else:
+                crisp.goals.append(next(in_order))
         crisp.region = self._builder.close()
         crisp.robust_rows, crisp.readings = self._penalties.rows, self._meaning.used
         crisp.alpha, crisp.objectives = self._meaning.alpha, self._meaning.for_objectives()
@@ -192,7 +211,7 @@ class _Pass:
         """What needs no proof comes first, so that its rows can serve the proofs of the rest."""
         needs_proofs = self._reader.needs_proofs
         if isinstance(item, DeclaredConstraint):
-            return self._shared.soft[item.name].needs_proofs(self._reader)
+            return self._shared.other_soft[item.name].needs_proofs(self._reader)
         if isinstance(item, FuzzyRow):
             return needs_proofs(item.expr)
         # A goal may have to pay for a row that needs proofs.
@@ -257,7 +276,8 @@ class _Pass:
     def _goals(self, declared: DeclaredGoal | DeclaredConstraint) -> list[Goal]:
         if isinstance(declared, DeclaredGoal):
             return read_goal(self._meaning, declared, self._penalties.paid_by(declared))
-        return [self._shared.soft[declared.name].read(self._meaning, self._builder)]
+        soft = self._shared.other_soft[declared.name]
+        return [soft.read(self._meaning, self._builder, self._keep)]
 
     def _proved(self, goal: Goal) -> Goal:
         """The goal, once its denominators are known to keep their signs."""
@@ -277,17 +297,6 @@ class _Pass:
         for inner in {arg: None for side in goal.sides for arg in radicands(side.benefit)}:
             if inner.is_affine and self._reader.box.range(inner)[0] < 0:
                 self._keep(Row(f"the domain of {goal.name}", inner, 0.0, origin=Origin("domain")))
-
-    def _impose_limits(self, goal: Goal) -> None:
-        beta = self._meaning.how.beta if goal.is_constraint else None
-        kind: Kind = "beta" if beta else "limit"
-        description = f"bound at beta={beta:g}" if beta else None
-        for side in goal.sides:
-            if side.limit is not None:
-                bound = side.benefit_at(beta or 0.0)
-                limit = Limit(goal.name, kind, side, bound, goal.when, description)
-                limit.impose(self._builder)
-                self._crisp.limits.append(limit)
 
 
 def _expressions(matrix: sparse.csr_array, upper: np.ndarray) -> Iterator[Expr]:

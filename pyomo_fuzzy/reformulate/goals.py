@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -21,7 +21,12 @@ from pyomo_fuzzy.algebra.structure import (
 from pyomo_fuzzy.compiler.origin import Kind, Origin
 from pyomo_fuzzy.model.segments import Segment
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
-from pyomo_fuzzy.reformulate.tolerances import BROKEN_BY_COEFFICIENT, BROKEN_BY_SIZE, SAME_SLOPE
+from pyomo_fuzzy.reformulate.tolerances import (
+    BROKEN_BY_COEFFICIENT,
+    BROKEN_BY_SIZE,
+    NO_TOLERANCE,
+    SAME_SLOPE,
+)
 from pyomo_fuzzy.solvers.problem import Status
 
 #: A value for each column.
@@ -30,7 +35,8 @@ Point = Sequence[float] | np.ndarray
 _MEMBERSHIP = Origin("membership")
 
 
-@dataclass(frozen=True, eq=False)
+# Neither this nor a Goal is ever changed. Freezing them would treble the time to make one.
+@dataclass(eq=False)
 class Side:
     """One segment of a goal, turned so that more is better.
 
@@ -49,6 +55,9 @@ class Side:
     shift: int | None = None
     #: For a soft constraint in a Disjunct, the benefit without the term that meets it while off.
     shown: Expr | None = None
+    #: If binaries set its tolerance: the side as it was stated, and that tolerance. The benefit is
+    #: then a column of ours, which can rise as far as the stated side's membership allows.
+    stated: tuple[Side, Expr] | None = None
 
     @staticmethod
     def of(segment: Segment, benefit: Expr) -> Side:
@@ -107,6 +116,17 @@ class Side:
         """0 at the limit and 1 at the target, and not capped at either."""
         return (self.benefit - self.benefit_at(0)) * (1 / self.span)
 
+    def at(self, x: Point) -> Side:
+        """The side as it was stated, with the tolerance that it has at a point."""
+        if self.stated is None:
+            return self
+        side, tolerance = self.stated
+        width = tolerance.evaluate(x)
+        width *= width > NO_TOLERANCE * self.span
+        assert side.target is not None and side.segment.target is not None
+        segment = side.segment._replace(limit=side.segment.target - side.segment.direction * width)
+        return replace(side, segment=segment, limit=side.target - width)
+
     def origin(self, kind: Kind, scale: float) -> Origin:
         """That of a row which bounds `scale` times the benefit below."""
         sense = self.segment.direction
@@ -157,7 +177,7 @@ class Side:
         return 1.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Goal:
     """A goal, objective or soft constraint. Its membership is the lowest of its sides'."""
 
@@ -186,13 +206,17 @@ class Goal:
 
     def __post_init__(self) -> None:
         # Worked out at once and not on demand, since a model may have thousands of goals.
-        slopes = tuple([side for side in self.sides if side.span])
-        straight = [s for s in slopes if not s.benefit.terms and s.segment.curve is None]
-        vars(self).update(
-            slopes=slopes,
-            has_range=len(slopes) == len(self.sides) or all(s.has_range for s in self.sides),
-            is_straight=self.when is None and 0 < len(straight) == len(self.sides),
-        )
+        slopes, has_range, is_straight = [], True, self.when is None and bool(self.sides)
+        for side in self.sides:
+            if side.target is None or side.limit is None:
+                has_range = is_straight = False
+            elif side.target == side.limit:
+                is_straight = False
+            else:
+                slopes.append(side)
+                is_straight = is_straight and not side.benefit.terms and not side.segment.curve
+        self.slopes = self.sides if len(slopes) == len(self.sides) else tuple(slopes)
+        self.has_range, self.is_straight = has_range, is_straight
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -236,6 +260,13 @@ class Goal:
         if self.is_straight:
             return 1.0
         return min((side.curve[-1][1] for side in self.slopes), default=1.0)
+
+    def at(self, x: Point) -> Goal:
+        """The goal as it is reported: with the tolerances that its binaries give it at a point."""
+        for side in self.sides:
+            if side.stated is not None:
+                return replace(self, sides=tuple(side.at(x) for side in self.sides))
+        return self
 
     def is_on(self, x: Point) -> bool:
         """False where its switch is 0."""

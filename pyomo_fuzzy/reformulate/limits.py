@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
+
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.compiler.origin import Origin
+from pyomo_fuzzy.compiler.origin import Origin, Origins
+from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
-from pyomo_fuzzy.reformulate.goals import Goal, Limit, add_membership
+from pyomo_fuzzy.reformulate.goals import Goal, Limit, Side, add_membership
 from pyomo_fuzzy.reformulate.region import Region
 
 _AT_LEAST = Origin("at_least")
@@ -42,6 +46,45 @@ AnyLimit = Limit | LeastMembership
 def least_memberships(goals: Iterable[Goal]) -> list[LeastMembership]:
     """What `at_least` asks of those goals that have a range."""
     return [LeastMembership(g.name, g, g.at_least) for g in goals if g.at_least and g.has_range]
+
+
+def stated_limits(goals: Iterable[Goal], beta: float | None) -> list[Limit]:
+    """Those of the goals' sides that have one. `beta` draws in those of soft constraints."""
+    limits, description = [], f"bound at beta={beta:g}" if beta else None
+    for goal in goals:
+        for side in goal.sides:
+            if side.limit is None:
+                continue
+            if beta and goal.is_constraint:
+                bound = side.benefit_at(beta)
+                limits.append(Limit(goal.name, "beta", side, bound, goal.when, description))
+            else:
+                limits.append(Limit(goal.name, "limit", side, side.limit, goal.when))
+    return limits
+
+
+def impose_linear(limits: Sequence[Limit], builder: RegionBuilder) -> None:
+    """Add as one matrix the rows of limits of one kind, which are linear and always hold."""
+    if not limits:
+        return
+    names, kinds, sides, bounds, *_ = zip(*limits, strict=True)
+    matrix = benefit_matrix(sides)
+    scales = 1 / np.maximum.reduceat(abs(matrix.data), matrix.indptr[:-1])
+    matrix.data *= np.repeat(scales, np.diff(matrix.indptr))
+    senses = np.array([side.segment.direction for side in sides])
+    origins = Origins(kinds[0], -senses, senses * scales)
+    lower, upper = scales * bounds, np.full(len(sides), np.inf)
+    builder.add_matrix(names, matrix, lower, upper, origins=origins)
+
+
+def benefit_matrix(sides: Sequence[Side]) -> sparse.csr_array:
+    """A row for each side, with the coefficients of its benefit."""
+    terms = [side.benefit.linear for side in sides]
+    starts = np.cumsum([0, *map(len, terms)], dtype=np.int32)
+    columns = np.fromiter(chain.from_iterable(terms), np.int32, starts[-1])
+    values = np.fromiter(chain.from_iterable(map(dict.values, terms)), float, starts[-1])
+    shape = len(sides), columns.max(initial=0) + 1
+    return sparse.csr_array((values, columns, starts), shape=shape)
 
 
 def within(region: Region, limits: Iterable[AnyLimit], group: str) -> Region:

@@ -25,3 +25,5 @@ CANCELLED_COEFFICIENT = 1e-13
 PAST_A_BOUND = 1e-6
 #: What a solver may miss a level of membership by.
 LEVEL_MISS = 1e-7
+#: A tolerance that binaries bring within this share of its widest is what rounding left of 0.
+NO_TOLERANCE = 1e-12

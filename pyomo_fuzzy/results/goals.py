@@ -53,6 +53,11 @@ class GoalResults(dict[str, GoalResult]):
 
 def goal_result(goal: Goal, x: list[float], binding: bool, limit: str) -> GoalResult:
     """How a goal fares at a point. `limit` names what stopped any solve behind its range."""
+    side = goal.sides[0]
+    is_plain = goal.is_straight and side.shown is None and side.stated is None
+    if is_plain and goal.is_constraint and len(goal.sides) == 1:
+        return _inequality_result(goal, side, x, binding)
+    goal = goal.at(x)
     # Two sides can read fuzzy data differently; the one that decides the membership is shown.
     side = min(goal.slopes, key=lambda side: side.line_at(x), default=goal.sides[0])
     value, error = side.value_of((side.shown or side.benefit).evaluate(x)), None
@@ -78,6 +83,32 @@ def goal_result(goal: Goal, x: list[float], binding: bool, limit: str) -> GoalRe
         tuple(sorted({point for side in goal.sides for point in _corners(side)})),
         error,
     )
+
+
+def _inequality_result(goal: Goal, side: Side, x: list[float], binding: bool) -> GoalResult:
+    """The same for a linear soft inequality, of which a model may have a hundred thousand."""
+    assert side.target is not None and side.limit is not None
+    sense, target, limit = side.segment[:3]
+    benefit, offset = side.benefit.evaluate(x), side.offset + 0.0
+    share = (benefit - side.limit) / (side.target - side.limit)
+    low, high = (sense * side.limit + offset, 0.0), (sense * side.target + offset, 1.0)
+    # A frozen dataclass takes three times as long to fill through its __init__.
+    result = object.__new__(GoalResult)
+    vars(result).update(
+        name=goal.name,
+        value=sense * benefit + offset,
+        membership=1.0 if share >= 1 else share if share > 0 else 0.0,
+        target=target,
+        limit=limit,
+        weight=goal.weight,
+        priority=goal.priority,
+        sense="maximize" if sense > 0 else "minimize",
+        binding=binding,
+        range_status="optimal",
+        points=(low, high) if sense > 0 else (high, low),
+        linearisation_error=None,
+    )
+    return result
 
 
 def _bounds(goal: Goal, which: str) -> Bounds:

@@ -9,8 +9,8 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.suffix import active_import_suffix_generator
 
-from pyomo_fuzzy.compiler.inputs import is_bare
-from pyomo_fuzzy.model.soft_constraint import FuzzyConstraintData
+from pyomo_fuzzy.compiler.inputs import occupied
+from pyomo_fuzzy.model.soft_constraint import FuzzyConstraint
 from pyomo_fuzzy.results.plan import reported_name
 
 #: The suffixes that we fill: with constraints' duals, and with variables' reduced costs.
@@ -39,20 +39,20 @@ def blocks_of(model: BlockData) -> Iterator[BlockData]:
     while pending:
         block = pending.pop()
         yield block
-        pending += [inner for inner in _inner_blocks(block) if not is_bare(inner)]
+        pending += [inner for component in _inner_blocks(block) for inner in occupied(component)]
 
 
-def _inner_blocks(block: BlockData) -> Iterator[BlockData]:
+def _inner_blocks(block: BlockData) -> Iterator[Block]:
     for component in block.component_objects(descend_into=False):
         if isinstance(component, Block) and not component.is_reference():
-            yield from component.values()
+            yield component
 
 
 def _rows(top: BlockData) -> Iterator[tuple[str | None, ComponentData]]:
     for block in blocks_of(top):
-        for inner in _inner_blocks(block):
-            if isinstance(inner, FuzzyConstraintData):
-                yield reported_name(inner), inner
+        for soft in _inner_blocks(block):
+            if isinstance(soft, FuzzyConstraint):
+                yield from ((reported_name(member), member) for member in soft.values())
         # Inactive ones too: a softened row is one, and shares its stand-in's dual.
         for row in block.component_data_objects(Constraint, descend_into=False):
             yield row.name, row

@@ -21,10 +21,13 @@ def binding_at(
 ) -> set[str]:
     """Likewise at any point."""
     binding, deviations = set(), {}
-    for goal in goals:
+    for stated in goals:
+        goal = stated.at(x)
         if not goal.has_range or not goal.is_on(x):
             continue
-        share = min((side.line_at(x) for side in goal.slopes), default=math.inf)
+        share = math.inf
+        for side in goal.slopes:
+            share = min(share, side.line_at(x))
         if goal.at_least and share < 1 + TIE and goal.membership(x) <= goal.at_least + TIE:
             binding.add(goal.name)
         if goal.kind == "kept":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from pyomo.core import Block, Constraint, Objective
+from pyomo.core import Constraint, Objective
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import Component, ComponentData
 from pyomo.core.base.var import VarData
@@ -17,6 +17,7 @@ from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.edits.notes import OnceChanged, leave_note
 from pyomo_fuzzy.model.edits.row_editor import RowEditor, is_ranged, own_bounds
 from pyomo_fuzzy.model.edits.selection import editable_rows, free_name
+from pyomo_fuzzy.model.edits.soften import stand_in
 from pyomo_fuzzy.model.edits.spread import Fractions
 from pyomo_fuzzy.model.edits.transformed import refuse_copied, refuse_transformed
 from pyomo_fuzzy.model.goal import FuzzyGoal
@@ -40,8 +41,7 @@ def fuzzify_rows(
     block = component.parent_block()
     rows = editable_rows(component, members)
     refuse_transformed(rows)
-    soft = _stand_ins(block) if not all(row.active for row in rows) else {}
-    rows = [soft.get(id(row), row) for row in rows]
+    rows = [row if row.active or (soft := stand_in(row)) is None else soft for row in rows]
     expressions = [_expr_of(row) for row in rows]
     one_each = part == "rhs" and not any(map(is_ranged, expressions))
     editor = RowEditor(spread, part, one_each, component.is_indexed())
@@ -100,18 +100,6 @@ def _added(editor: RowEditor, component: Component) -> FuzzyParam:
     else:
         block.add_component(free_name(block, f"{component.local_name}_data"), param)
     return param
-
-
-def _stand_ins(block: BlockData) -> dict[int, Any]:
-    """The soft constraint that has taken the place of each row that `soften` deactivated."""
-    return {
-        id(row): soft
-        for component in block.component_objects(Block, active=True, descend_into=False)
-        if isinstance(component, FuzzyConstraint)
-        for soft in component.values()
-        for row in soft._stands_for
-        if soft.active and not row.active
-    }
 
 
 def _expr_of(row: ComponentData) -> Any:
