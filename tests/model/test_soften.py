@@ -2,10 +2,12 @@
 
 import io
 
+import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunct, Disjunction
+from pyomo.util.check_units import assert_units_consistent
 from pytest import approx
 
 import pyomo_fuzzy as fz
@@ -38,6 +40,7 @@ def memberships(m, **options):
         {"relative": 0.1},
         {"relative": {"a": 0.1, "b": 0.1}},
         {"relative": lambda m, i: 0.1},
+        {"relative": 10 * pyo.units.percent},
     ],
 )
 def test_it_equals_a_fuzzy_constraint_of_the_same_name(arguments):
@@ -97,6 +100,34 @@ def test_a_zero_right_hand_side_stays_hard_with_a_note():
     assert m.x["b"].value == approx(36)
 
 
+def test_constants_that_cancel_are_zero():
+    m = shop()
+    m.row = pyo.Constraint(expr=m.x["a"] + 0.1 + 0.2 <= m.x["b"] + 0.3)
+    assert not fz.soften(m.row, relative=0.1) and m.row.active
+
+
+def test_two_labelled_fractions_are_one_for_each_row():
+    m = shop()
+    m.room = pyo.Constraint(m.I, rule=room)
+    soft = fz.soften(m.room, relative=pd.Series({"b": 0.5, "a": 0.1}))
+    assert [member.tolerance for member in soft.values()] == approx([4, 35])
+
+
+def test_units_and_named_expressions_are_kept():
+    u, m = pyo.units, pyo.ConcreteModel()
+    m.x = pyo.Var([1, 2], units=u.MW)
+    m.cap = pyo.Param(initialize=10, mutable=True, units=u.MW)
+    m.used = pyo.Expression([1, 2], rule=lambda m, j: m.x[j] + 2 * u.MW)
+    m.first = pyo.Constraint([1], rule=lambda m, j: m.used[j] <= m.cap)
+    m.second = pyo.Constraint([2], rule=lambda m, j: m.used[j] <= m.cap)
+    m.total = pyo.Objective(expr=m.x[1] + m.x[2], sense=pyo.maximize)
+    fz.soften(m.first, relative=0.25), fz.soften(m.second, 500 * u.kW)
+    assert fz.solve(m, beta=0).variables == approx({"x[1]": 10, "x[2]": 8.5})
+    m.used[1], m.cap = 2 * m.x[1], 20
+    assert fz.solve(m, beta=0).variables == approx({"x[1]": 11, "x[2]": 18.5})
+    assert_units_consistent(m)
+
+
 def test_members_slices_and_inactive_rows():
     m = shop()
     m.grid = pyo.Constraint(m.I, [1, 2, 3], rule=lambda m, i, k: m.x[i] <= 30 * k)
@@ -150,6 +181,12 @@ def test_softening_and_fuzzifying_go_in_either_order():
         (lambda m: fz.soften(m.room, 1, weight=-1), "weight"),
         (lambda m: fz.soften(m.room, relative=-0.1), "room: relative .*negative"),
         (lambda m: fz.soften(m.room, relative={"a": 0.1}), "no entry for 'b'"),
+        (lambda m: fz.soften(m.room, relative=np.array([0.1, 0.5])), "one for each member"),
+        (lambda m: fz.soften(m.room, relative=pd.Series(0.1, list("aba"))), "more than one .* 'a'"),
+        (lambda m: fz.soften(m.room, pd.DataFrame({"t": HOURS})), "not a DataFrame"),
+        (lambda m: fz.soften(m.room, relative=2 * pyo.units.kg), "is a fraction"),
+        (lambda m: fz.soften(m.room, relative=0.1, of="rhs"), "of must be"),
+        (lambda m: fz.soften(m.room, 1, of="bound"), "what relative= is a fraction of"),
         (lambda m: fz.soften(m.off, 1), "off: deactivated"),
         (lambda m: fz.soften(m.I, 1), "I is of type Set"),
         (lambda m: fz.soften(m.soft, 1), "soft already"),
