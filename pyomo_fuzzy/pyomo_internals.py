@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from pyomo.common.formatting import tabular_writer
 from pyomo.common.numeric_types import value
-from pyomo.core import Constraint, Objective, Param
+from pyomo.core import Block, Constraint, Objective, Param
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.constraint import ConstraintData, ScalarConstraint
 from pyomo.core.base.expression import NamedExpressionData
@@ -211,6 +211,16 @@ def members_made(component: Any) -> dict[Any, Any]:
     return component._data
 
 
+def blocks_made(block: BlockData) -> Iterator[BlockData]:
+    """An active block and the active ones within it, without making those that wait to be used."""
+    pending = [block]
+    while pending:
+        if (block := pending.pop()).active:
+            yield block
+            for inner in reversed(list(block.component_objects(Block, descend_into=False))):
+                pending += () if inner.is_reference() else reversed(members_made(inner).values())
+
+
 def initializer_of(component: Any) -> Any:
     """What a component's `initialize`, `rule` or `expr` was made into, or None."""
     return component._rule
@@ -274,7 +284,12 @@ def is_added_slack(term: Any) -> bool:
 def require_intact(model: BlockData) -> None:
     """Refuse a model that another version of Pyomo pickled. Its first row or objective tells."""
     for ctype in (Constraint, Objective):
-        for member in islice(model.component_data_objects(ctype, active=True), 1):
+        members = (
+            member
+            for block in blocks_made(model)
+            for member in block.component_data_objects(ctype, active=True, descend_into=False)
+        )
+        for member in islice(members, 1):
             if not _is_intact(member):
                 raise ModelError(f"{member.name}: {lost_expression()}")
 

@@ -39,6 +39,7 @@ def test_a_solve_makes_no_member():
     m.total = pyo.Objective(expr=sum(m.x.values()), sense=pyo.maximize)
     soft = fz.soften(m.room, 1)
     assert most(m) == approx(15) and len(soft) == 5 and 4 in soft and 5 not in soft
+    assert not soft._data
 
 
 def test_members_can_be_read_changed_and_removed(m):

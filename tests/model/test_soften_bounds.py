@@ -5,6 +5,7 @@ import random
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.gdp import Disjunction
 from pytest import approx
 
 import pyomo_fuzzy as fz
@@ -135,3 +136,25 @@ def test_a_variable_with_no_bound_is_refused():
     with pytest.raises(fz.ModelError, match="negative"):
         fz.soften(m.x, {"a": 1, "b": -1})
     assert m.x["a"].bounds == (0, 10) and not hasattr(m, "x_soft")
+
+
+def either():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var([1, 2], bounds=(0, 10), within=pyo.NonNegativeReals)
+    m.one = Disjunction(expr=[[m.x[1] <= 0], [m.x[2] <= 0]])
+    m.gain = pyo.Objective(expr=m.x[1] + 2 * m.x[2], sense=pyo.maximize)
+    return m
+
+
+def test_a_big_m_follows_a_softened_bound():
+    m = either()
+    fz.soften(m.x, 2)
+    assert fz.solve(m).goals["gain"].value == approx(22)
+
+
+@pytest.mark.parametrize("transformation", ["gdp.bigm", "gdp.hull"])
+def test_a_bound_that_a_transformation_has_copied_is_refused(transformation):
+    m = either()
+    pyo.TransformationFactory(transformation).apply_to(m)
+    with pytest.raises(fz.ModelError, match="Edit the model first"):
+        fz.soften(m.x, 2)
