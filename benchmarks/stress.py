@@ -7,6 +7,7 @@ is 1 after any abort or wrong answer. `--first N --count 1` repeats one case.
 """
 
 import argparse
+import faulthandler
 import itertools
 import math
 import subprocess
@@ -27,8 +28,8 @@ from pyomo_fuzzy.solvers.glpk.options import NAMES
 from pyomo_fuzzy.solvers.highs.options import OBJECTIVE_VALUES, quiet_highs
 
 FAULTS = ("aborted", "wrong")
-#: A child that takes longer than this for each case has hung.
-_SECONDS_EACH = 5
+#: A case that takes longer has hung, and counts as an abort.
+_MOST_SECONDS = 120
 _HIGHS_WORDS = ("on", "off", "simplex", "ipm", "pdlp")
 
 
@@ -213,13 +214,7 @@ def outcomes(first: int, count: int) -> Iterator[tuple[int, str, str]]:
     while first < end:
         size = min(end - first, 1000)
         command = [sys.executable, __file__, "--child", f"--first={first}", f"--count={size}"]
-        try:
-            printed = subprocess.run(
-                command, stdout=subprocess.PIPE, timeout=60 + _SECONDS_EACH * size
-            ).stdout
-        except subprocess.TimeoutExpired as error:
-            printed = error.stdout or b""
-        text = printed.decode(errors="replace")
+        text = subprocess.run(command, stdout=subprocess.PIPE).stdout.decode(errors="replace")
         lines = [line.split("\t")[1:] for line in text.splitlines() if line.startswith("case\t")]
         yield from ((first + k, *line) for k, line in enumerate(lines))
         # An assertion that the process outlived still shows a setting to avoid.
@@ -238,6 +233,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     if options.child:
         for seed in range(options.first, options.first + options.count):
+            faulthandler.dump_traceback_later(_MOST_SECONDS, exit=True)
             print("\ncase", *outcome_of(seed), sep="\t", flush=True)
         return 0
     counts: Counter[str] = Counter()

@@ -26,7 +26,7 @@ from pyomo_fuzzy.solvers.checks import (
     without_fixed,
 )
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
-from pyomo_fuzzy.solvers.scaling import TOO_WIDE
+from pyomo_fuzzy.solvers.scaling import TOO_WIDE, has_remote_bounds
 from pyomo_fuzzy.solvers.tolerances import (
     BIG_M_SPREAD,
     CLEAN,
@@ -91,7 +91,7 @@ def solve_exactly(problem: Problem, solve_milp: Solve, solve_continuous: Solve) 
     pending = [(problem, -math.inf)]
     for _ in range(_MOST_PARTS):
         part, known = pending.pop()
-        result = solve_milp(part)
+        result = _without_remote_bounds(part, solve_milp) or solve_milp(part)
         if result.status is Status.UNBOUNDED:
             return result
         point = None if result.x is None else polish(part, result.x, solve_continuous)
@@ -120,6 +120,24 @@ def solve_exactly(problem: Problem, solve_milp: Solve, solve_continuous: Solve) 
         if not pending:
             return Result(Status.INFEASIBLE) if best is None else Result(status, best)
     raise SolverError(_LEAK)
+
+
+def _without_remote_bounds(problem: Problem, solve_milp: Solve) -> Result | None:
+    """The result, if it does not rest on such bounds, with which feasible nodes are pruned."""
+    remote = has_remote_bounds(problem.lower, problem.upper)
+    if not remote.any():
+        return None
+    lower, upper = np.where(remote, [[-math.inf], [math.inf]], [problem.lower, problem.upper])
+    try:
+        result = solve_milp(replace(problem, lower=lower, upper=upper))
+    except SolverError:
+        return None
+    if result.status is Status.UNBOUNDED or result.limit == "node limit":
+        return None
+    x = result.x
+    return (
+        result if x is None or ((problem.lower <= x) & (x <= problem.upper))[remote].all() else None
+    )
 
 
 def can_grow(problem: Problem, has_point: bool, solve_continuous: Solve) -> bool:

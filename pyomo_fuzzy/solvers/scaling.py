@@ -142,6 +142,15 @@ def no_optimum(status: Status, scaled: Scaled) -> Result:
     return Result(status)
 
 
+def has_remote_bounds(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """Whether each column is free but for a bound such as 1e9, which probably stands for none.
+
+    Solvers measure a column from its nearer bound, and would lose the digits of its rows.
+    """
+    nearer = np.minimum(-lower, upper)
+    return (nearer >= LARGEST_LIFTED) & (nearer < math.inf)
+
+
 def spread_warning(problem: Problem) -> str | None:
     """A warning if the coefficients differ, even when scaled, by more than tolerances allow for."""
     sizes = abs(problem.matrix.data)

@@ -12,6 +12,7 @@ These settings avoid what GLPK 5.0 is known to assert or to get wrong:
   leaves it where it was if it is within 1e-7 + 1e-10 |bound| of the new bound.
 - Gomory cuts drop entries below 1e-10 however far their columns range, which cuts off optima. The
   other cuts assert absolute tolerances, as in `x >= -0.001`, and that a basis is regular.
+- The feasibility pump solves its LPs without any limit, and can cycle for ever beside a big-M.
 - Tightening bounds in a node subtracts large activities, and can overflow among unbounded columns.
 - The test for integrality asserts that a number above 2**52 has a fractional part.
 """
@@ -149,7 +150,7 @@ class BranchAndBound:
         asked = dict(self._options.tree)
         is_moderate = scaled.spread <= MODERATE
         if not is_moderate or self._reach[np.isfinite(self._reach)].max(initial=0.0) > MODERATE:
-            asked.update(dict.fromkeys(CUTS.values(), glp.GLP_OFF))
+            asked.update(dict.fromkeys([*CUTS.values(), "fp_heur"], glp.GLP_OFF))
         suits_pseudocosts = is_moderate and self._reach[scaled.integer].max() <= MODERATE
         if asked.get("br_tech") == glp.GLP_BR_PCH and not suits_pseudocosts:
             del asked["br_tech"]

@@ -17,7 +17,7 @@ from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers.checks import canonical
 from pyomo_fuzzy.solvers.glpk.workspace import Workspace
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
-from pyomo_fuzzy.solvers.scaling import Scaled, scale
+from pyomo_fuzzy.solvers.scaling import Scaled, has_remote_bounds, scale
 from pyomo_fuzzy.solvers.tolerances import BIG_M_SPREAD, LOOSE, TIGHT
 
 #: Beyond this many entries the pivots cost more than a backend's checks.
@@ -61,9 +61,10 @@ class RepeatedLp:
         except SolverError:
             return None
         sizes = abs(scaled.values)
-        is_whole = len(sizes) == checked.matrix.nnz and not scaled.lost_bounds
+        is_complete = len(sizes) == checked.matrix.nnz and not scaled.lost_bounds
         is_even = sizes.max() <= BIG_M_SPREAD * sizes.min()
-        return RepeatedLp(checked, scaled) if is_whole and is_even else None
+        is_near = not has_remote_bounds(scaled.lower, scaled.upper).any()
+        return RepeatedLp(checked, scaled) if is_complete and is_even and is_near else None
 
     def solve(self, bounds: np.ndarray, cost: np.ndarray | None = None) -> Result | None:
         """None if in doubt. `bounds` holds lower and upper ones: the columns', then the rows'."""

@@ -16,7 +16,7 @@ from pyomo_fuzzy.solvers.clock import Clock
 from pyomo_fuzzy.solvers.glpk.options import Options
 from pyomo_fuzzy.solvers.glpk.workspace import Workspace
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
-from pyomo_fuzzy.solvers.scaling import TOO_WIDE, Scaled, no_optimum, scale
+from pyomo_fuzzy.solvers.scaling import TOO_WIDE, Scaled, has_remote_bounds, no_optimum, scale
 from pyomo_fuzzy.solvers.tolerances import (
     CLEAN,
     FAR,
@@ -132,6 +132,8 @@ class Simplex:
         for name, value in self._options.simplex.items():
             setattr(parameters, name, value)
         parameters.meth, parameters.tol_bnd, parameters.tol_dj = method, tolerance, FLAT
+        if has_remote_bounds(scaled.lower, scaled.upper).any():
+            parameters.shift = glp.GLP_OFF
         status = self._iterate(scaled, parameters, is_warm)
         if status is Status.OPTIMAL:
             status = self._follow_slight_slopes(scaled, parameters)

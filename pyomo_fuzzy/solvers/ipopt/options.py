@@ -58,8 +58,13 @@ def import_cyipopt() -> Any:
 def _how_to_install() -> str:
     """The wheels exist only where pyproject.toml asks for them. Elsewhere pip needs a compiler."""
     conda = "`conda install -c conda-forge cyipopt`"
-    if sys.version_info >= (3, 14) or (sys.platform, platform.machine()) == ("darwin", "x86_64"):
-        return f"pip has no build of it for this Python, but a conda environment does: {conda}."
+    if sys.version_info >= (3, 14):
+        return (
+            "pip has no build of it for this Python. In a conda environment with a C compiler, run "
+            "`conda install -c conda-forge ipopt pkg-config` and then `pip install cyipopt`."
+        )
+    if (sys.platform, platform.machine()) == ("darwin", "x86_64"):
+        return f"pip has no build of it for Intel Macs, but a conda environment does: {conda}."
     return f"Install it with `pip install --pre cyipopt-wheels` or {conda}."
 
 
