@@ -110,7 +110,7 @@ def test_the_report_tells_the_plan(save):
     met = {row[0]: float(row[5].rstrip("%")) / 100 for row in page.tables["Goals"][1:]}
     assert met == approx({name: g.membership for name, g in solution.goals.items()}, abs=1e-3)
     low, high = solution.fuzzy_value("cost").cut(0)
-    assert f"cost may come to anything from {low:,.6g} to {high:,.6g}" in page.text
+    assert f"“cost” may come to anything from {low:,.6g} to {high:,.6g}" in page.text
     assert ["price[broker]", "44", "52", "68"] in page.tables["Uncertain data"]
     assert len(page.pictures) == 2 and "proved to be the best" in page.text
 
@@ -138,7 +138,7 @@ def test_a_large_report_shows_the_largest_and_says_so(save):
 def test_the_workbook_has_every_digit(save):
     solution = suppliers()
     sheets = pd.read_excel(save(solution, ".xlsx"), sheet_name=None)
-    assert list(sheets) == ["decisions", "goals", "risk", "inputs", "notes"]
+    assert list(sheets) == ["decisions", "goals", "inputs", "risk", "notes"]
     decisions = sheets["decisions"].set_index("name")["value"].to_dict()
     assert decisions == approx(solution.variables, rel=1e-15)
     goals = sheets["goals"].set_index("goal")["membership"].to_dict()

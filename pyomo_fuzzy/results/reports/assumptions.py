@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo_fuzzy.algorithms.options import CONFIG
 from pyomo_fuzzy.results.record import ModelRecord
-from pyomo_fuzzy.results.reports.document import Column, Listing, Section, worded
-from pyomo_fuzzy.results.reports.risk import spans
+from pyomo_fuzzy.results.reports.document import Column, Listing, Section, spans, worded
 from pyomo_fuzzy.results.tables.sweeps import label
 
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.solution import Solution
 
+SCALE = "A goal is met 100% at its target, and 0% at the worst value allowed."
 _BY_TOTAL = "The goals were weighed so that their total is best; one may lose for another."
 _BY_WORST = "The goals were balanced so that the least well met of them does as well as it can."
 _METHODS = {
@@ -21,7 +21,8 @@ _METHODS = {
     **dict.fromkeys(("max-min", "min-max", "chebyshev", "tanaka"), _BY_WORST),
     **dict.fromkeys(
         ("werners", "torabi-hassini", "selim-ozkarahan", "product"),
-        "The goals were balanced between helping the least well met and the best total.",
+        "The goals were balanced: partly so that the least well met does well, and partly so "
+        "that their total does.",
     ),
     "preemptive": "The goals were taken in order of priority: none gave way to a later one.",
     "stackelberg": "The leader chose first, and knew how the follower would reply.",
@@ -151,7 +152,11 @@ def _inputs(record: ModelRecord) -> list[Any]:
     def uncertainty(row: Any) -> float:
         return (row[-1] - row[1]) / (max(abs(row[1]), abs(row[-1])) or 1.0)
 
-    table = table._replace(weight=uncertainty, superlative="most uncertain")
+    table = table._replace(
+        weight=uncertainty,
+        superlative="most uncertain",
+        dropped="Inputs that are certain are left out.",
+    )
     if not used:
         return ["All the data were taken as certain.", *[table] * bool(values)]
     return ["Each uncertain input was taken to lie between its lowest and highest value.", table]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +39,8 @@ class Listing(NamedTuple):
     weight: Callable[[Row], float] | None = None
     #: What the rows of most weight are, as in "the 40 largest".
     superlative: str = "largest"
+    #: What a page says if it leaves out rows of no weight.
+    dropped: str = ""
 
     def excerpt(self) -> tuple[Listing, str]:
         """What fits a page, and a sentence on what was left out, if anything was."""
@@ -53,18 +56,24 @@ class Listing(NamedTuple):
             rows = [row for row in rows if weight(row)]
             shown, which = largest(rows, MOST_ROWS, weight), self.superlative
         columns, cells = [self.columns[k] for k in kept], [[row[k] for k in kept] for row in shown]
-        rest = f"Showing the {len(shown)} {which} of {len(rows):,}. A workbook (.xlsx) has all."
-        return Listing(self.caption, columns, cells), rest * (len(shown) < len(rows))
+        rest = [self.dropped] * (len(rows) < len(self.rows))
+        if len(shown) < len(rows):
+            rest += [f"Showing the {len(shown)} {which} of {len(rows):,}; a workbook has them all."]
+        return Listing(self.caption, columns, cells), " ".join(rest)
 
-    def split(self, most: int) -> Iterator[Listing]:
-        """Tables of at most that many columns, each of which starts with the first."""
-        if len(self.columns) <= most:
+    def split(self, room: int, widths: Sequence[int]) -> Iterator[Listing]:
+        """Tables whose columns' widths fit the room. Each starts with the first column."""
+        if sum(widths) <= room:
             yield self
             return
-        for start in range(1, len(self.columns), most - 1):
-            part = slice(start, start + most - 1)
-            rows = [[row[0], *row[part]] for row in self.rows]
-            yield Listing(self.caption, [self.columns[0], *self.columns[part]], rows)
+        starts, used = [1], widths[0]
+        for k in range(1, len(widths)):
+            if used + widths[k] > room and k > starts[-1]:
+                starts, used = [*starts, k], widths[0]
+            used += widths[k]
+        for start, stop in pairwise([*starts, len(widths)]):
+            rows = [[row[0], *row[start:stop]] for row in self.rows]
+            yield Listing(self.caption, [self.columns[0], *self.columns[start:stop]], rows)
 
 
 class Figure(NamedTuple):
@@ -91,6 +100,22 @@ class Document(NamedTuple):
     sections: Sequence[Section]
 
 
+def spans(caption: str, first: Sequence[Column], rows: Sequence[Sequence[Any]]) -> Listing:
+    """Each row ends in a number, which is opened into its lowest, most plausible and highest."""
+
+    def corners(number: FuzzyNumber | float | None) -> tuple[Any, ...]:
+        if isinstance(number, FuzzyNumber):
+            (lowest, highest), core = number.cut(0), number.cut(1)
+            return lowest, *core, highest
+        return (None if number is None else float(number),) * 4
+
+    opened = [(*row[:-1], *corners(row[-1])) for row in rows]
+    names = ["lowest", "most plausible from", "most plausible to", "highest"]
+    if all(row[-3] == row[-2] for row in opened):
+        names, opened = ["lowest", "most plausible", "highest"], [(*r[:-2], r[-1]) for r in opened]
+    return Listing(caption, [*first, *(Column(name, name) for name in names)], opened)
+
+
 def worded(value: Any, is_share: bool = False) -> str:
     """A value as a page shows it."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
@@ -107,6 +132,11 @@ def worded(value: Any, is_share: bool = False) -> str:
     if is_share:
         return percent(round(value, 6) + 0.0).replace(".0%", "%")
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value + 0.0:,.6g}"
+
+
+def quoted(name: object) -> str:
+    """A user's name in a sentence, where it might pass for one of our words."""
+    return f"“{name}”"
 
 
 def counted(count: int, noun: str) -> str:

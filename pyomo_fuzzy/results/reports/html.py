@@ -54,9 +54,10 @@ def _table(whole: Listing) -> str:
     styles = [' class="number"' * is_numeric(listing, k) for k in range(len(columns))]
     header = [f"<th{s}>{escape(c.words or '')}</th>" for c, s in zip(columns, styles, strict=True)]
     rows = [f"<tr>{''.join(map(_cell, row, columns, styles))}</tr>" for row in listing.rows]
+    dense = ' class="dense"' * (sum(column.is_share for column in columns) > 1)
     return "\n".join(
         [
-            f'<div class="table"><table>\n<caption>{escape(listing.caption)}</caption>',
+            f'<div class="table"><table{dense}>\n<caption>{escape(listing.caption)}</caption>',
             f"<thead><tr>{''.join(header)}</tr></thead>",
             *rows,
             "</table></div>" + f'<p class="aside">{escape(rest)}</p>' * bool(rest),

@@ -10,8 +10,8 @@ from typing import Any, BinaryIO
 from pyomo_fuzzy.results.reports.document import Document, Listing, is_numeric, worded
 from pyomo_fuzzy.results.reports.latex_text import escape
 
-#: More do not fit across a page.
-_MOST_COLUMNS = 7
+#: In letters: a page's width, and the gap between two columns.
+_ROOM, _GAP = 96, 3
 #: A column with longer text is set as paragraphs.
 _LONGEST_LINE = 32
 _OPENING = r"""% Include this file in a paper, or compile it alone. It uses booktabs if loaded.
@@ -32,9 +32,14 @@ def write_latex(document: Document, file: BinaryIO) -> None:
                 lines += [f"% {line}" for line in textwrap.wrap(escape(part), 96)]
             elif isinstance(part, Listing):
                 listing, rest = part.excerpt()
-                for one in listing.split(_MOST_COLUMNS) if listing.rows else ():
+                for one in listing.split(_ROOM, _widths(listing)) if listing.rows else ():
                     lines += _table(one, rest)
     file.write("\n".join([*lines, "\n\\fuzzyend\n"]).encode())
+
+
+def _widths(listing: Listing) -> list[int]:
+    columns = zip([column.name for column in listing.columns], *listing.rows, strict=True)
+    return [min(max(len(worded(v)) for v in cells), _LONGEST_LINE) + _GAP for cells in columns]
 
 
 def _table(listing: Listing, rest: str) -> Iterator[str]:
@@ -42,10 +47,10 @@ def _table(listing: Listing, rest: str) -> Iterator[str]:
         if is_numeric(listing, k):
             return "r"
         is_long = any(len(str(row[k])) > _LONGEST_LINE for row in listing.rows)
-        return r"p{0.35\linewidth}" if is_long else "l"
+        return r"p{5cm}" if is_long else "l"
 
     yield r"\begin{table}[htbp]\centering\small"
-    yield rf"\caption{{{escape(f'{listing.caption}. {rest}'.strip())}}}"
+    yield rf"\caption{{{escape(f'{listing.caption}. {rest}'.strip())}}}\smallskip"
     yield rf"\begin{{tabular}}{{{''.join(map(alignment, range(len(listing.columns))))}}}"
     yield r"\toprule"
     yield " & ".join(escape(column.name) for column in listing.columns) + r" \\ \midrule"

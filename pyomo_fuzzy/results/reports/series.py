@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from pyomo_fuzzy.compiler.inputs import label_of
 from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.errors import some_of
-from pyomo_fuzzy.results.reports import assumptions
+from pyomo_fuzzy.results.reports import assumptions, decisions, risk
 from pyomo_fuzzy.results.reports.document import (
     Column,
     Document,
@@ -17,19 +17,21 @@ from pyomo_fuzzy.results.reports.document import (
     Listing,
     Section,
     counted,
+    quoted,
+    spans,
+    worded,
 )
-from pyomo_fuzzy.results.reports.risk import spans
 from pyomo_fuzzy.results.tables import sweeps
 from pyomo_fuzzy.results.tables.solutions import fuzzy_values
-from pyomo_fuzzy.results.variables import decisions_of, magnitude
+from pyomo_fuzzy.results.variables import decisions_of
 
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.front import Front
     from pyomo_fuzzy.results.solution import Solution
     from pyomo_fuzzy.results.sweep import Sweep
 
-#: A page has room for the columns of this many goals, and of this many plans.
-_MOST_GOALS, _MOST_PLANS = 3, 6
+#: A page has room for the columns of this many goals.
+_MOST_GOALS = 3
 
 
 def describe_sweep(sweep: Sweep) -> Document:
@@ -37,7 +39,8 @@ def describe_sweep(sweep: Sweep) -> Document:
     swept = list(sweep.points[0]) if sweep.points else []
     labels = [[sweeps.label(value) for value in point.values()] for point in sweep.points]
     line = (
-        f"The problem was solved {counted(len(sweep), 'time')}, with changes to {some_of(swept)}."
+        f"The problem was solved {counted(len(sweep), 'time')}, with changes to "
+        f"{some_of(swept, name=quoted)}."
     )
     figure = Figure("How the result changes from plan to plan.", sweep.plot)
     return _describe("What if", sweep, [line], swept, labels, figure, sweep.notes)
@@ -46,8 +49,9 @@ def describe_sweep(sweep: Sweep) -> Document:
 def describe_front(front: Front) -> Document:
     """The plans among which the reader has to choose."""
     lines = [
-        f"This lists {counted(len(front), 'plan')} that trade off {some_of(front.goals)}. None "
-        "beats another in every goal, so the choice among them is one of preference.",
+        f"This lists {counted(len(front), 'plan')} that trade off "
+        f"{some_of(front.goals, name=quoted)}. None beats another in every goal, so the choice "
+        "among them is one of preference.",
         "Other such plans may exist: this list is not proved complete."
         if not front.complete
         else "Every mix of two neighbouring plans is such a plan too, and there are no others."
@@ -72,14 +76,18 @@ def _describe(
     notes: Sequence[str],
 ) -> Document:
     solved = {k: one for k, one in enumerate(solutions) if one.score is not None}
+    notes = [*notes, *_own_notes(solutions)]
+    is_graded = any(len(goal.points) > 1 for one in solutions for goal in one.goals.values())
     statuses = Counter(one.status for one in solutions if one.status != "optimal")
     doubts = ", ".join(f"{status} ({count:,})" for status, count in statuses.items())
     lines = [
         *lines,
+        *_spreads(solved.values()),
         *[f"Not every case ended in a plan that is proved best: {doubts}."] * bool(doubts),
+        *assumptions.pointer(notes),
     ]
     goals: list[Any] = [
-        "A goal is met 100% at its target, and 0% at the worst value allowed.",
+        *[assumptions.SCALE] * is_graded,
         _goals(solutions, swept, labels, with_status=bool(doubts)),
         *[figure] * bool(solved),
     ]
@@ -89,8 +97,8 @@ def _describe(
             Section("In short", "notes", lines),
             Section("How well each plan meets the goals", "goals", goals),
             Section("What each plan decides", "decisions", _decisions(solved)),
-            Section("What it may come to", "risk", _outcomes(solved)),
-            *assumptions.sections(list(solved.values()), [*notes, *_own_notes(solutions)]),
+            Section("What can go wrong", "risk", _risks(solved)),
+            *assumptions.sections(list(solved.values()), notes),
         ],
     )
 
@@ -116,39 +124,46 @@ def _goals(
     return Listing(f"Goals{more}", columns, rows)
 
 
-def _decisions(solved: dict[int, Solution]) -> list[Any]:
-    if not solved:
-        return ["No plan was found."]
-    values: dict[tuple[str, Any], list[Any]] = {}
-    for place, one in enumerate(solved.values()):
-        for stem, members in decisions_of(one).items():
-            for index, value in members.items():
-                if (stem, index) not in values:
-                    values[stem, index] = [None] * len(solved)
-                values[stem, index][place] = value
-    last = len(solved) - 1
-    shown = {round(k * last / (_MOST_PLANS - 1)) for k in range(_MOST_PLANS)}
-    columns = [
-        Column(f"point {k}", f"plan {k}" if i in shown else None) for i, k in enumerate(solved)
+def _spreads(solutions: Collection[Solution]) -> list[str]:
+    """How far each of the first few goals moves."""
+    values: dict[str, list[float]] = {}
+    for one in solutions:
+        for goal in islice(one.goals.values(), _MOST_GOALS):
+            values.setdefault(goal.name, []).append(goal.value)
+    ends = {name: (worded(min(own)), worded(max(own))) for name, own in values.items()}
+    return [
+        f"{quoted(name)} {f'stays at {low}' if low == high else f'runs from {low} to {high}'}."
+        for name, (low, high) in ends.items()
     ]
-    rows = [(stem + label_of(index), *row) for (stem, index), row in values.items()]
-
-    def size(row: Any) -> float:
-        return max(magnitude(value) for value in row[1:] if value is not None)
-
-    line = "Decisions that are zero in every plan are listed only in a workbook."
-    line += f" So are all but {len(shown)} of the plans." * (len(shown) < len(solved))
-    return [line, Listing("Decisions", [Column("name", "decision"), *columns], rows, size)]
 
 
-def _outcomes(solved: dict[int, Solution]) -> list[Any]:
-    rows = [
+def _decisions(solved: dict[int, Solution]) -> list[Any]:
+    plans = {k: decisions_of(one) for k, one in solved.items()}
+    return decisions.side_by_side(plans) if plans else ["No plan was found."]
+
+
+def _risks(solved: dict[int, Solution]) -> list[Any]:
+    outcomes = [
         (k, *pair) for k, one in solved.items() for pair in fuzzy_values(one, one.goals).items()
     ]
-    if not rows:
-        return ["No goal depends on uncertain data."]
-    table = spans("With each plan", [Column("point", "plan"), Column("goal", "goal")], rows)
-    return ["The data are uncertain, and so these results are too.", table]
+    weakest = []
+    for k, one in solved.items():
+        if one._record is not None and (rows := risk.rules(one)):
+            name, *_, credibility, _ = max(rows, key=risk.doubt)
+            weakest.append((k, sum(risk.doubt(row) > 0 for row in rows), name, credibility))
+    plan = Column("point", "plan")
+    parts: list[Any] = []
+    if outcomes:
+        parts.append(spans("What each plan may come to", [plan, Column("goal", "goal")], outcomes))
+    if weakest:
+        columns = [
+            plan,
+            Column("rows at risk", "rules that may break"),
+            Column("row", "least sure rule"),
+        ]
+        columns.append(Column("credibility", "its confidence", is_share=True))
+        parts += [risk.CONFIDENCE, Listing("How safe each plan is", columns, weakest)]
+    return parts or ["No goal or rule is known to depend on uncertain data."]
 
 
 def _own_notes(solutions: Sequence[Solution]) -> list[str]:

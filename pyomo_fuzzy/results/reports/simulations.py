@@ -17,9 +17,10 @@ from pyomo_fuzzy.results.reports.document import (
     Listing,
     Section,
     counted,
+    quoted,
     worded,
 )
-from pyomo_fuzzy.results.tables.simulations import LAWS, rounded
+from pyomo_fuzzy.results.tables.simulations import rounded
 
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.simulation import Simulation
@@ -32,6 +33,10 @@ _SPREAD = {
     "median": None,
     "95%": "5% are above",
     "max": "highest",
+}
+_LAWS = {
+    "cuts": "its more plausible values come up more often",
+    "uniform": "all values in its range are equally likely",
 }
 _FAILURES = [
     Column("row", "rule"),
@@ -51,15 +56,15 @@ def describe(simulation: Simulation) -> Document:
     ][:MOST_FIGURES]
     summary = [f"The plan was tried against {counted(simulation.draws, 'set')} of data."]
     if simulation._row_names:
-        summary.append(f"Every rule held in {worded(simulation.reliability, True)} of them.")
+        summary.append(f"In {worded(simulation.reliability, True)} of them, no rule broke.")
     for name in moving:
         mean, low, high = map(rounded, spread.loc[name, ["mean", "5%", "95%"]])
         summary.append(
-            f"On average {name} came to {worded(mean)}, and in nine trials of ten it lay between "
-            f"{worded(low)} and {worded(high)}."
+            f"On average {quoted(name)} came to {worded(mean)}, and in nine trials of ten it "
+            f"lay between {worded(low)} and {worded(high)}."
         )
     undefined = [
-        f"{name} is undefined in {counted(count, 'trial')}, which its figures leave out."
+        f"{quoted(name)} is undefined in {counted(count, 'trial')}, which its figures leave out."
         for name, values in simulation._objectives.items()
         if (count := int(np.count_nonzero(np.isnan(values))))
     ]
@@ -88,7 +93,7 @@ def _results(simulation: Simulation, drawn: list[str]) -> list[Any]:
     columns = [Column("goal", "goal"), *(Column(*pair) for pair in _SPREAD.items())]
     rows = list(simulation.objectives[list(_SPREAD)].itertuples())
     caption = "How often {} took each value. The triangle marks the average."
-    figures = [Figure(caption.format(name), partial(draw, name), 2.6) for name in drawn]
+    figures = [Figure(caption.format(quoted(name)), partial(draw, name), 2.6) for name in drawn]
     return [Listing("Over all trials", columns, rows, lambda row: 1.0, "first"), *figures]
 
 
@@ -104,9 +109,9 @@ def _rules(simulation: Simulation) -> list[Any]:
 def _assumed(simulation: Simulation) -> list[str]:
     return [
         "The data give ranges, and no probabilities. These trials assume that each input "
-        f"independently {LAWS[simulation.law]}. Inputs that move together would give other "
-        "figures.",
-        f"The seed {simulation.seed} repeats these trials.",
+        f"varies by itself, and that {_LAWS[simulation.law]}. Inputs that move together would "
+        "give other figures.",
+        f"The seed {simulation.seed} and the law {quoted(simulation.law)} repeat these trials.",
     ]
 
 

@@ -4,31 +4,28 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
-from pyomo_fuzzy.compiler.inputs import label_of
 from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.plots.memberships import MOST_GOALS, plot_solution
-from pyomo_fuzzy.results.reports import assumptions
+from pyomo_fuzzy.results.reports import assumptions, decisions
 from pyomo_fuzzy.results.reports.document import (
     Column,
     Document,
     Figure,
     Listing,
     Section,
-    counted,
+    quoted,
     worded,
 )
 from pyomo_fuzzy.results.reports.risk import Risk
-from pyomo_fuzzy.results.variables import Decisions, magnitude
 
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.solution import Solution
 
-#: With more indexed variables than this, all share one table.
-_MOST_TABLES = 10
 _AIMS = {"maximize": "high", "minimize": "low", "about": "near"}
 #: A membership this near to 1 counts as fully met.
 _MET = 1 - 1e-6
@@ -46,10 +43,11 @@ def describe(solution: Solution) -> Document:
         "The plan",
         [
             Section("In short", "notes", summary),
-            Section("What was decided", "decisions", _decisions(solution._decisions)),
+            Section("What was decided", "decisions", decisions.of_one_plan(solution._decisions)),
             Section("How well each goal is met", "goals", _goals(solution)),
             *risk.sections(),
             *assumptions.sections([solution], solution.notes),
+            Section("Each goal at its own best", "notes", _payoff(solution)),
         ],
     )
 
@@ -81,68 +79,22 @@ def _is_graded(goal: GoalResult) -> bool:
 
 
 def _goals_in_short(solution: Solution) -> list[str]:
-    graded = [goal for goal in solution.goals.values() if _is_graded(goal)]
+    graded = sorted(filter(_is_graded, solution.goals.values()), key=attrgetter("membership"))
     plain = [goal for goal in solution.goals.values() if not _is_graded(goal)]
-    values = some_of(plain, 3, lambda goal: f"{goal.name} at {worded(goal.value)}")
-    lines = [f"It puts {values}."] * bool(plain)
-    if graded:
-        met, worst = sum(g.membership > _MET for g in graded), min(graded, key=_membership)
+    values = some_of(plain, 3, lambda goal: f"{quoted(goal.name)} comes to {worded(goal.value)}")
+    lines = [f"With it, {values}."] * bool(plain)
+    short = [goal for goal in graded if goal.membership < _MET]
+    shares = some_of(
+        short, 3, lambda goal: f"{quoted(goal.name)} ({worded(goal.membership, True)})"
+    )
+    if len(short) < len(graded):
+        met = len(graded) - len(short)
         lines.append(
-            "Every goal is fully met."
-            if met == len(graded)
-            else f"Goals that are fully met: {met:,} of {len(graded):,}. The least well met is "
-            f"{worst.name}, at {worded(worst.membership, True)}."
+            f"It fully meets {met:,} of {len(graded):,} goals."
+            if short
+            else "Every goal is fully met."
         )
-    return lines
-
-
-def _membership(goal: GoalResult) -> float:
-    return goal.membership
-
-
-def _decisions(decisions: Decisions) -> list[Any]:
-    values = [value for members in decisions.values() for value in members.values()]
-    zeros = sum(not magnitude(value) for value in values)
-    line = f"The plan sets {counted(len(values), 'value')}."
-    line += f" Those that are zero ({zeros:,}) are listed only in a workbook." * bool(zeros)
-    indexed = [stem for stem, members in decisions.items() if None not in members]
-    apart = dict.fromkeys(indexed if len(indexed) <= _MOST_TABLES else ())
-    width = max((len(_places(i)) for stem in indexed for i in decisions[stem]), default=0)
-
-    def rows(stem: str) -> list[tuple[Any, ...]]:
-        return [
-            (
-                stem + label_of(index),
-                stem,
-                *(places := _places(index)),
-                *[None] * (width - len(places)),
-                value,
-            )
-            for index, value in decisions[stem].items()
-        ]
-
-    def listing(caption: str, rows: list[tuple[Any, ...]], shown: int) -> Listing:
-        columns = [Column("name", None if shown else "decision"), Column("variable")]
-        columns += [Column(f"index {k + 1}", "" if k < shown else None) for k in range(width)]
-        return Listing(
-            caption, [*columns, Column("value", "value")], rows, lambda row: magnitude(row[-1])
-        )
-
-    together = [row for stem in decisions if stem not in apart for row in rows(stem)]
-    return [
-        line,
-        *[listing("Decisions", together, 0)] * bool(together),
-        *(
-            listing(stem, rows(stem), max(map(len, map(_places, decisions[stem]))))
-            for stem in apart
-        ),
-    ]
-
-
-def _places(index: Any) -> tuple[Any, ...]:
-    """An index as cells, in which only an integer is a number."""
-    places = () if index is None else index if type(index) is tuple else (index,)
-    return tuple([place if type(place) in (int, str) else str(place) for place in places])
+    return lines + [f"Goals that it meets only in part: {shares}."] * bool(short)
 
 
 def _goals(solution: Solution) -> list[Any]:
@@ -165,32 +117,31 @@ def _goals(solution: Solution) -> list[Any]:
         Column("priority"),
         Column("binding"),
     ]
-    rows = [
-        (
-            g.name,
-            _AIMS.get(g.sense, g.sense),
-            g.value,
-            g.limit,
-            g.target,
-            g.membership,
-            g.weight,
-            g.priority,
-            g.binding,
-        )
-        for g in goals
-    ]
+    cells = attrgetter(*(column.name for column in columns[2:]))
+    rows = [(goal.name, _AIMS.get(goal.sense, goal.sense), *cells(goal)) for goal in goals]
     parts: list[Any] = [Listing("Goals", columns, rows, _shortfall, "least well met")]
     if graded:
-        parts.insert(0, "A goal is met 100% at its target, and 0% at the worst value allowed.")
+        parts.insert(0, assumptions.SCALE)
         if binding := [goal.name for goal in graded if goal.binding]:
-            parts.append(f"What holds the plan back: {some_of(binding)}. Easing these helps most.")
+            parts.append(f"The plan is held back by {some_of(binding, name=quoted)}.")
         caption = "Each line shows how well a value would meet the goal. The dot is this plan."
         height = 0.5 + 0.75 * min(len(goals), MOST_GOALS)
         parts.append(Figure(caption, partial(_draw_goals, solution), height))
+    if solution.penalty:
+        parts.append(f"These results include a charge of {worded(solution.penalty)} for risk.")
     if solution.regret:
         columns = [Column("level", "party"), Column("regret", "could gain alone")]
         parts.append(Listing("What each party gives up", columns, list(solution.regret.items())))
     return parts
+
+
+def _payoff(solution: Solution) -> list[Any]:
+    names = list(dict.fromkeys(name for row in solution.payoff.values() for name in row))
+    if not 1 < len(names) <= MOST_GOALS:
+        return []
+    columns = [Column("optimised", "best for"), *(Column(name, name) for name in names)]
+    rows = [(best, *map(row.get, names)) for best, row in solution.payoff.items()]
+    return [Listing("Payoff table", columns, rows)]
 
 
 def _shortfall(row: Any) -> float:

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING
 from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.results.plots.weights import plot_weights
 from pyomo_fuzzy.results.reports import assumptions
-from pyomo_fuzzy.results.reports.document import Column, Document, Figure, Listing, Section, worded
+from pyomo_fuzzy.results.reports.document import (
+    Column,
+    Document,
+    Figure,
+    Listing,
+    Section,
+    quoted,
+    worded,
+)
 from pyomo_fuzzy.results.tables.layout import MOST_ROWS
 from pyomo_fuzzy.results.tables.weights import table
 
@@ -35,13 +43,13 @@ def describe(weights: Weights) -> Document:
     first, ratio = max(weights, key=weights.__getitem__), weights.consistency_ratio
     verdict = "agree well enough" if ratio <= _CUSTOMARY_RATIO else "should be looked at again"
     summary = [
-        f"Of {len(weights):,} criteria, none counts for more than {first}, with "
+        f"Of {len(weights):,} criteria, none counts for more than {quoted(first)}, with "
         f"{worded(weights[first], True)} of the whole.",
         f"The judgements {verdict}: their consistency ratio is {ratio:.3f}, and by custom it "
         f"should be at most {_CUSTOMARY_RATIO}.",
         *assumptions.pointer(weights.notes),
     ]
-    columns = [Column(name, _WORDS.get(name), is_share=name == "weight") for name in header]
+    columns = [Column(name, _WORDS.get(name), is_share=name != "criterion") for name in header]
     named = [(str(name), *values) for name, *values in rows]
     listing = Listing("Weights", columns, named, lambda row: 1 + row[1])
     caption = "Each bar is a weight. A line shows how far the judgements leave it open."

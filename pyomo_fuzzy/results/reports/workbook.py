@@ -14,6 +14,7 @@ from pyomo_fuzzy.results.reports.document import Column, Document, Listing, Row,
 #: Excel's own limits. What lies beyond the first two goes on in further sheets.
 MOST_ROWS, MOST_COLUMNS, _MOST_LETTERS = 1_048_576, 16_384, 32_767
 _WIDEST = 100
+_SHEETS = "decisions", "weights", "goals", "inputs", "risk", "draws", "notes"
 #: What XML cannot hold, and an underscore that Excel would take for the start of such an escape.
 _UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -52,8 +53,8 @@ def _sheets(document: Document) -> dict[str, list[Listing]]:
         sheets.setdefault(section.sheet, []).extend(listings)
         prose += lines
     notes = Listing("Notes", [Column("on"), Column("note")], prose)
-    last = [notes, *sheets.pop("notes", [])]
-    return sheets | {"notes": last}
+    sheets["notes"] = [notes, *sheets.get("notes", [])]
+    return dict(sorted(sheets.items(), key=lambda sheet: _SHEETS.index(sheet[0])))
 
 
 def _pages(listings: Sequence[Listing]) -> Iterator[list[Row]]:
@@ -61,7 +62,7 @@ def _pages(listings: Sequence[Listing]) -> Iterator[list[Row]]:
     page: list[Row] = []
     header = None
     for listing in listings:
-        for number, part in enumerate(listing.split(MOST_COLUMNS)):
+        for number, part in enumerate(listing.split(MOST_COLUMNS, [1] * len(listing.columns))):
             before, header = header, _Heading(column.name for column in part.columns)
             if number or len(page) + 4 > MOST_ROWS:
                 yield page
