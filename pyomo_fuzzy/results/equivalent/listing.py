@@ -10,6 +10,8 @@ from functools import cached_property
 from itertools import count, islice
 from typing import NamedTuple
 
+from pyomo.common.gc_manager import PauseGC
+
 from pyomo_fuzzy.algorithms.single_program import SingleProgram
 from pyomo_fuzzy.compiler.compiled import Row
 from pyomo_fuzzy.errors import ModelError
@@ -89,8 +91,9 @@ class CrispEquivalent:
         program = self._program
         traded = [goal.name for goal in program.goals if goal.kind != "kept"]
         name = traded[0] if traded and program.method is None else "score"
-        objective = _Line(name, notation.terms(program.score), self._remarks.on_score)
-        rows = list(self._constraints(notation, full))
+        with PauseGC():
+            objective = _Line(name, notation.terms(program.score), self._remarks.on_score)
+            rows = list(self._constraints(notation, full))
         written = set(notation.columns)
         inverse = (self._line(notation, row) for row in program.inverse_rows)
         afterwards = _first(notation, inverse, len(program.inverse_rows), full)
@@ -171,10 +174,10 @@ def _domain(notation: Text, columns: list[int], lower: float, upper: float, inte
     if integer and (lower, upper) == (0, 1):
         return _Line("", [*pieces, notation.forms["binary"]])
     if math.isfinite(lower) and math.isfinite(upper):
-        pieces.insert(0, f"{notation.number(lower)} {signs['le']}")
+        pieces.append(notation.forms["interval"].format(*map(notation.number, (lower, upper))))
     elif math.isfinite(lower):
         pieces.append(f"{signs['ge']} {notation.number(lower)}")
-    if math.isfinite(upper):
+    elif math.isfinite(upper):
         pieces.append(f"{signs['le']} {notation.number(upper)}")
     if integer or len(pieces) == len(columns):
         pieces.append(notation.forms["aside"].format("integer" if integer else "free"))

@@ -35,6 +35,7 @@ class Text:
         "abs": "abs({})",
         "more": "... ({:,} more terms)",
         "binary": "in {0, 1}",
+        "interval": "in [{}, {}]",
         "aside": "{}",
     }
 
@@ -56,7 +57,7 @@ class Text:
 
     def symbol(self, symbol: Symbol) -> str:
         name = f"{symbol.stem}[{symbol.index}]" if symbol.index else symbol.stem
-        return name if re.fullmatch(r"(?!\d)[\w.]+", family_of(name)) else f'"{name}"'
+        return name if re.fullmatch(r"(?!\d)[\w.]+", family_of(symbol.stem)) else f'"{name}"'
 
     def variable(self, column: int) -> str:
         self.columns.add(column)
@@ -81,7 +82,8 @@ class Text:
             self.is_shortened = True
             pairs.append((1.0, self.forms["more"].format(count - shown)))
         if expr.constant or not pairs:
-            pairs.insert(0 if constant_first else len(pairs), (expr.constant, ""))
+            leads = constant_first or not pairs or pairs[0][0] < 0 < expr.constant
+            pairs.insert(0 if leads else len(pairs), (expr.constant, ""))
         first, *rest = (f"{'-' if c < 0 else '+'} {self._term(abs(c), text)}" for c, text in pairs)
         return [first[0].strip("+") + first[2:], *rest]
 
@@ -153,6 +155,7 @@ class Latex(Text):
         "abs": r"\left|{}\right|",
         "more": r"\dots \text{{({:,} more terms)}}",
         "binary": r"\in \{0, 1\}",
+        "interval": r"\in [{}, {}]",
         "aside": r"\ \textrm{{{}}}",
     }
 

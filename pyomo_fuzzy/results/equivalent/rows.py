@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Set
+from itertools import islice
 from typing import NamedTuple
 
 from pyomo_fuzzy.algebra.expression import Expr
@@ -51,7 +52,9 @@ def arranged(row: Row, width: int, switches: Set[int]) -> Comparison:
         return j < width and not (row.origin.bridges and j in switches)
 
     own = {j: c for j, c in expr.linear.items() if is_own(j)}
-    if not own and not expr.terms:
+    if row.origin.kind == "definition":
+        own = dict(islice(expr.linear.items(), 1))
+    elif not own and not expr.terms:
         own = {j: c for j, c in expr.linear.items() if c > 0} or expr.linear
     if max([*own.values(), *(c for c, _ in expr.terms)], default=1.0) < 0:
         scale, expr, own = -scale, -expr, {j: -c for j, c in own.items()}
