@@ -26,6 +26,12 @@ from pyomo_fuzzy.reformulate.max_min import MaxMinProblem, Requirement
 Term: TypeAlias = NumericValue | float
 
 
+class WeightWarning(str):
+    """A note that warns of the weights, which a table of several solutions must not drop."""
+
+    __slots__ = ()
+
+
 class GoalTerms:
     """One goal, as a method sees it. Its terms can be used in any Pyomo expression."""
 

@@ -1,4 +1,4 @@
-"""Jain and Lachhwani's distance method. Takes linear goals with straight memberships."""
+"""Jain and Lachhwani's distance method. Takes linear goals with linear memberships."""
 
 from __future__ import annotations
 

@@ -14,7 +14,7 @@ from pyomo.core import ConstraintList, Var
 from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.methods.base import GoalTerms, Method, Term
+from pyomo_fuzzy.methods.base import GoalTerms, Method, Term, WeightWarning
 from pyomo_fuzzy.reformulate.goals import Goal
 from pyomo_fuzzy.reformulate.max_min import MaxMinProblem, Requirement
 from pyomo_fuzzy.reformulate.tolerances import MET, TIE
@@ -35,10 +35,10 @@ class MaxMin(Method):
             raise ModelError(f"max-min: cap must be True or False, not {self.cap!r}")
 
     def formulate(self, block: BlockData, goals: Sequence[GoalTerms]) -> Term:
-        grades = [(goal.membership,) if self.cap else goal.lines for goal in goals]
-        block.level = Var(bounds=(0, 1 if self.cap or not any(map(len, grades)) else None))
+        ceilings = [(goal.membership,) if self.cap else goal.lines for goal in goals]
+        block.level = Var(bounds=(0, 1 if self.cap or not any(map(len, ceilings)) else None))
         block.lowest = ConstraintList()
-        for goal, terms in zip(goals, grades, strict=True):
+        for goal, terms in zip(goals, ceilings, strict=True):
             for term in terms:
                 block.lowest.add(goal.weight * block.level <= term)
         return block.level
@@ -57,8 +57,10 @@ class MaxMin(Method):
         if not self.cap or score < 1 - MET or all(g.membership(x) > 1 - TIE for g in goals):
             return []
         return [
-            "The score is 1 although a goal falls short, because each membership need only "
-            "reach its weight. Scale the weights so that the largest is 1."
+            WeightWarning(
+                "The score is 1 although a goal falls short, because each membership need only "
+                "reach its weight. Scale the weights so that the largest is 1."
+            )
         ]
 
     def _can_bind_when_met(self, goal: Goal) -> bool:

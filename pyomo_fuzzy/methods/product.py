@@ -23,9 +23,9 @@ LEAST_FACTOR = 1e-6
 def log_product(goals: Sequence[Goal], x: Sequence[float] | np.ndarray) -> float:
     """The logarithm of the weighted product at a point."""
     factors = [(goal.weight, goal.membership(x)) for goal in goals if goal.weight]
-    if any(grade < LEAST_FACTOR / 2 for _, grade in factors):
+    if any(membership < LEAST_FACTOR / 2 for _, membership in factors):
         return -math.inf
-    return sum(weight * math.log(grade) for weight, grade in factors)
+    return sum(weight * math.log(membership) for weight, membership in factors)
 
 
 @dataclass(frozen=True)

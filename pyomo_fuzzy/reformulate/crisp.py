@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.crisp_goals import read_goal
+from pyomo_fuzzy.reformulate.definitions.advice import how_to_define
 from pyomo_fuzzy.reformulate.definitions.running_totals import RunningTotals, Unexpanded
 from pyomo_fuzzy.reformulate.goals import Goal, Limit, Side
 from pyomo_fuzzy.reformulate.limits import impose_linear, stated_limits
@@ -203,7 +204,8 @@ class _Pass:
         crisp.region = self._builder.close()
         crisp.robust_rows, crisp.readings = self._penalties.rows, self._meaning.used
         crisp.alpha, crisp.objectives = self._meaning.alpha, self._meaning.for_objectives()
-        crisp.advice, crisp.taken = self._meaning.advice, self._meaning.taken
+        crisp.advice = self._meaning.advice(partial(how_to_define, self._model))
+        crisp.taken = self._meaning.taken
         crisp.notes = [*self._meaning.notes, *crisp.advice]
         return crisp
 

@@ -156,3 +156,11 @@ def test_a_goal_without_a_best_value_is_raised_and_noted(expr, method, least):
     solution = fz.solve(m, method=method)
     assert solution.goals["loose"].membership >= least - 1e-6
     assert "loose has no best value" in str(solution)
+
+
+def test_a_goal_called_weights_brings_no_warning_into_a_comparison():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, None))
+    m.weights = fz.FuzzyGoal(expr=m.x, target=2, limit=0)
+    table = fz.compare(m, methods=["additive"])
+    assert "weights" in table.attrs["notes"]["additive"][0] and "notes" not in table

@@ -371,3 +371,34 @@ def test_the_time_limit_covers_the_substitution():
     assert step.accepts(model)
     with pytest.raises(fz.TimeLimitError, match="substituting"), preparing(now() - 60, 1):
         step.apply(model)
+
+
+def advice_on(m):
+    """What is said of an equality that a cautious reading cannot keep."""
+    try:
+        return " ".join(fz.solve(m, reading=fz.Necessity(1)).notes)
+    except fz.InfeasibleError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize(
+    ("domain", "row", "definitions"),
+    [
+        (pyo.Reals, lambda m: 4 + m.buy == m.need + m.left, ["row"]),
+        (pyo.Reals, lambda m: m.buy + m.left == m.need, {"row": "buy"}),
+        (pyo.Integers, lambda m: 4 + m.buy == m.need + m.left, None),
+        (pyo.Reals, lambda m: m.need * m.buy == 50, None),
+    ],
+)
+def test_recourse_is_advised_first_and_definitions_only_if_they_are_taken(domain, row, definitions):
+    m = pyo.ConcreteModel()
+    m.need = fz.FuzzyParam(initialize=(9, 10, 11))
+    m.buy, m.left = (pyo.Var(bounds=(0, 50), domain=domain) for _ in range(2))
+    m.row = pyo.Constraint(rule=row)
+    m.room = pyo.Constraint(expr=m.buy + 2 * m.left <= 90)
+    m.cost = pyo.Objective(expr=m.buy)
+    _, recourse, rest = advice_on(m).partition("recourse=")
+    assert recourse and ("definitions=" in rest) == bool(definitions)
+    if definitions:
+        assert isinstance(definitions, list) or f"definitions={definitions}" in rest
+        assert fz.solve(m, reading=fz.Necessity(1), definitions=definitions).status == "optimal"

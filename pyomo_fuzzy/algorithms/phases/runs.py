@@ -13,7 +13,7 @@ from pyomo_fuzzy.algorithms.optimise.outcome import NoPoint, Outcome, no_optimum
 from pyomo_fuzzy.algorithms.phases.aggregation import score_at
 from pyomo_fuzzy.algorithms.phases.first_phase import first_phase
 from pyomo_fuzzy.algorithms.phases.second_phase import improve
-from pyomo_fuzzy.algorithms.phases.weights import UNUSED, Weights, notes_on, weighted
+from pyomo_fuzzy.algorithms.phases.weights import Weights, notes_on, weighted
 from pyomo_fuzzy.algorithms.setting import Setting, rests_on_ranges
 from pyomo_fuzzy.errors import FuzzyError
 from pyomo_fuzzy.methods import Method
@@ -77,7 +77,7 @@ def run_method(setting: Setting, method: Method, weights: Weights, pareto: bool)
     if method.uses_weights:
         answer.notes += notes_on(weights, traded)
     elif len({goal.weight for goal in traded}) > 1:
-        answer.notes.append(f"The method {method.name} {UNUSED}")
+        answer.notes.append(f"The method {method.name} does not use the goals' weights.")
     _add_ranges(setting, answer, method, weights)
     answer.limits, answer.limit = setting.limits, region.program.last_limit
     return answer

@@ -7,10 +7,10 @@ from dataclasses import replace
 from statistics import fmean
 
 from pyomo_fuzzy.errors import ModelError, some_of
+from pyomo_fuzzy.methods.base import WeightWarning
 from pyomo_fuzzy.reformulate.goals import Goal, traded_off
 
 Weights = dict[str, float] | str | None
-UNUSED = "does not use the goals' weights."
 
 
 class NotedWeights(dict[str, float]):
@@ -29,12 +29,12 @@ def notes_on(weights: Weights, goals: Sequence[Goal]) -> list[str]:
             f"The judged weights add up to 1 without {some_of(others)}, whose own weights stand "
             "beside them unscaled. Judge those too, or give them weights in a dict with the rest."
         )
-    return notes
+    return list(map(WeightWarning, notes))
 
 
 def misleading(notes: Iterable[str]) -> list[str]:
-    """The notes that warn of weights, which a table of several solutions must not drop."""
-    return [note for note in notes if "weights" in note and not note.endswith(UNUSED)]
+    """The notes that warn of the weights."""
+    return [note for note in notes if isinstance(note, WeightWarning)]
 
 
 def weighted(goals: Sequence[Goal], weights: Weights) -> list[Goal]:

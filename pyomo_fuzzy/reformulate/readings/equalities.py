@@ -6,7 +6,7 @@ is the width between the two values that p_k takes. So each h_k with a width mus
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -21,8 +21,7 @@ from pyomo_fuzzy.reformulate.readings.tolerances import NO_SPREAD
 _RECOURSE = "If variables can adjust once the data are known, name them in recourse=. "
 _WAYS_OUT = (
     "You can write it as the inequality that you need, soften it, or give it a reading such as "
-    "Possibility(level) or 'jimenez' in readings=. If it only defines a variable, such as a cost "
-    "or a stock, name it in definitions=."
+    "Possibility(level) or 'jimenez' in readings=."
 )
 
 
@@ -32,7 +31,10 @@ def is_cautious(weights: EndWeights) -> bool:
 
 
 def equality_warnings(
-    model: CompiledModel, reader: Reader, rows: Iterable[tuple[FuzzyRow, EndWeights]]
+    model: CompiledModel,
+    reader: Reader,
+    rows: Iterable[tuple[FuzzyRow, EndWeights]],
+    more_advice: Callable[[list[str]], str],
 ) -> list[str]:
     """A warning for each kind of harm, given the equalities whose readings are cautious."""
     harmed: dict[str, list[str]] = {}
@@ -55,7 +57,7 @@ def equality_warnings(
     advice = _RECOURSE * (model.hierarchy is None) + _WAYS_OUT
     return [
         f"{listed(names)}: as read, an equality must hold for a whole range of values of its fuzzy "
-        f"parameters at once, {harm.format(model.describe(forced))}. {advice}"
+        f"parameters at once, {harm.format(model.describe(forced))}. {advice}" + more_advice(names)
         for harm, names in harmed.items()
     ]
 

@@ -119,10 +119,9 @@ class Interpretation:
         self.taken.stacks.append(Stack(names, rows[0].from_equality, matrix, kinds, kind_of_row))
         return kinds, kind_of_row
 
-    @property
-    def advice(self) -> list[str]:
-        """What may explain why the rows, as read, leave no point."""
-        return equality_warnings(self._model, self.reader, self._cautious_equalities)
+    def advice(self, more: Callable[[list[str]], str]) -> list[str]:
+        """What may explain why the rows, as read, leave no point. `more` advises on equalities."""
+        return equality_warnings(self._model, self.reader, self._cautious_equalities, more)
 
     @property
     def alpha(self) -> float | None:

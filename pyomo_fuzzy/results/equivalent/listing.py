@@ -15,9 +15,10 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo_fuzzy.algorithms.single_program import SingleProgram
 from pyomo_fuzzy.compiler.compiled import Row
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.reformulate.definitions.named import stem_of
 from pyomo_fuzzy.results.equivalent.notation import Latex, Text
 from pyomo_fuzzy.results.equivalent.rows import Remarks, arranged
-from pyomo_fuzzy.results.equivalent.symbols import Symbols, family_of
+from pyomo_fuzzy.results.equivalent.symbols import Symbols
 
 #: A section of more lines than this is shortened: to a few of each family, of a few families.
 _MOST_LINES, _MOST_OF_FAMILY, _MOST_FAMILIES = 60, 3, 30
@@ -112,10 +113,10 @@ class CrispEquivalent:
         region = self._region
         names = [name for block in region.linear for name in block.names]
         names += [row.name for _, row in region.nonlinear]
-        goals = dict.fromkeys(family_of(goal.name) for goal in self._program.goals)
+        goals = dict.fromkeys(stem_of(goal.name) for goal in self._program.goals)
         places: dict[str, list[int]] = {family: [] for family in goals}
         for place, name in enumerate(names):
-            places.setdefault(family_of(name), []).append(place)
+            places.setdefault(stem_of(name), []).append(place)
         families = [(family, members) for family, members in places.items() if members]
         is_whole = full or len(names) <= _MOST_LINES
         shown = families if is_whole else families[:_MOST_FAMILIES]
@@ -130,7 +131,8 @@ class CrispEquivalent:
             yield _more(notation, left_out, "rows")
 
     def _rows_at(self, places: set[int]) -> dict[int, Row]:
-        rows, position = [], count()
+        rows: list[Row] = []
+        position = count()
         for block in self._region.linear:
             dropped = [i for i in range(len(block.keys)) if next(position) not in places]
             rows += block.without(dropped).one_by_one()

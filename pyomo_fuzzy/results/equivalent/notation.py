@@ -8,7 +8,8 @@ from typing import ClassVar, NamedTuple
 from pyomo_fuzzy.algebra.expression import Expr, Node
 from pyomo_fuzzy.algebra.operations import COMPARISONS
 from pyomo_fuzzy.algebra.traversal import BottomUp
-from pyomo_fuzzy.results.equivalent.symbols import Symbol, Symbols, family_of
+from pyomo_fuzzy.reformulate.definitions.named import stem_of
+from pyomo_fuzzy.results.equivalent.symbols import Symbol, Symbols
 from pyomo_fuzzy.results.reports.latex_text import escape
 
 #: How tightly a piece holds together.
@@ -56,8 +57,8 @@ class Text:
         return text
 
     def symbol(self, symbol: Symbol) -> str:
-        name = f"{symbol.stem}[{symbol.index}]" if symbol.index else symbol.stem
-        return name if re.fullmatch(r"(?!\d)[\w.]+", family_of(symbol.stem)) else f'"{name}"'
+        name = f"{symbol.stem}[{symbol.subscript}]" if symbol.subscript else symbol.stem
+        return name if re.fullmatch(r"(?!\d)[\w.]+", stem_of(symbol.stem)) else f'"{name}"'
 
     def variable(self, column: int) -> str:
         self.columns.add(column)
@@ -168,7 +169,7 @@ class Latex(Text):
 
     def symbol(self, symbol: Symbol) -> str:
         stem = f"\\{symbol.stem}" if symbol.is_greek else rf"\textit{{{escape(symbol.stem)}}}"
-        return f"{stem}_{{{self.words(symbol.index)}}}" if symbol.index else stem
+        return f"{stem}_{{{self.words(symbol.subscript)}}}" if symbol.subscript else stem
 
     def _quotient(self, top: _Piece, bottom: _Piece) -> str:
         return rf"\frac{{{top.text}}}{{{bottom.text}}}"

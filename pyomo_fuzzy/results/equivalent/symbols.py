@@ -10,21 +10,15 @@ from typing import NamedTuple
 from pyomo_fuzzy.reformulate.region import Column
 
 _INDEXED = re.compile(r"([^\[\]]+)\[([^\[\]]*)\]")
-_INDEX = re.compile(r"\[[^\]]*\]")
 
 
 class Symbol(NamedTuple):
-    """`stem[index]`."""
+    """`stem[subscript]`."""
 
     stem: str
-    index: str = ""
+    subscript: str = ""
     #: Whether the stem is the name of a Greek letter that we chose.
     is_greek: bool = False
-
-
-def family_of(name: str) -> str:
-    """The name without its indices."""
-    return _INDEX.sub("", name)
 
 
 class Symbols:
@@ -38,7 +32,9 @@ class Symbols:
         for j, symbol in symbols.items():
             if counts[symbol] > 1:
                 seen[symbol] += 1
-                symbols[j] = symbol._replace(index=f"{symbol.index},{seen[symbol]}".lstrip(","))
+                symbols[j] = symbol._replace(
+                    subscript=f"{symbol.subscript},{seen[symbol]}".lstrip(",")
+                )
         self._added = symbols
 
     def __getitem__(self, column: int) -> Symbol:
@@ -47,7 +43,7 @@ class Symbols:
     def unused(self, symbol: Symbol) -> Symbol:
         """The symbol, with a stem that none of the model's variables has."""
         while symbol.stem in self._taken:
-            symbol = Symbol(f"{symbol.stem}_", symbol.index)
+            symbol = Symbol(f"{symbol.stem}_", symbol.subscript)
         return symbol
 
 
