@@ -221,6 +221,11 @@ def blocks_made(block: BlockData) -> Iterator[BlockData]:
                 pending += () if inner.is_reference() else reversed(members_made(inner).values())
 
 
+def checked_index(component: Any, label: Any) -> Any:
+    """The index that `label` is, flattened as Pyomo stores it; or a `KeyError`."""
+    return component._validate_index(label)
+
+
 def initializer_of(component: Any) -> Any:
     """What a component's `initialize`, `rule` or `expr` was made into, or None."""
     return component._rule
@@ -260,7 +265,7 @@ def apply_operation(node: Any, args: Any) -> Any:
     return node._apply_operation(args)
 
 
-def function_of(node: Any) -> Any:
+def external_function(node: Any) -> Any:
     """The `ExternalFunction` that a node calls."""
     return node._fcn
 
@@ -315,5 +320,5 @@ def _is_intact(member: Any) -> bool:
             and type(args[0]) is not tuple
             and any(a is not None for a in args)
         )
-    except (AttributeError, TypeError):
+    except (AttributeError, LookupError, TypeError):
         return False

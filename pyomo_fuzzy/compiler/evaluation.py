@@ -16,6 +16,7 @@ from pyomo.core.expr import NumericValue
 from pyomo_fuzzy.algebra.expression import Expr, apply, combine
 from pyomo_fuzzy.compiler.functions import translate_function
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.pyomo_internals import apply_operation
 
 _BINARY_OPERATIONS = (
     (pyomo_expr.ProductExpression, "mul"),
@@ -76,7 +77,7 @@ class Evaluator(pyomo_expr.StreamBasedExpressionVisitor):
             fuzzy = _fuzzy_operation(node, args)
             return fuzzy.constant if fuzzy.is_constant else fuzzy
         try:
-            value = node._apply_operation(args)
+            value = apply_operation(node, args)
         except (ArithmeticError, ValueError) as error:
             return Undefined(f"it is undefined at this solution ({error})")
         if isinstance(value, complex):

@@ -13,6 +13,7 @@ from pyomo_fuzzy.algebra.expression import Expr, apply, combine
 from pyomo_fuzzy.algebra.external import External
 from pyomo_fuzzy.algebra.operations import UNARY
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.pyomo_internals import external_function
 
 
 def translate_function(node: ExpressionBase, args: Sequence[Expr | str]) -> Expr:
@@ -72,7 +73,7 @@ def _condition(node: ExpressionBase, args: list[Expr]) -> Expr | None:
 
 def _external(node: pyomo_expr.ExternalFunctionExpression, args: Sequence[Expr | str]) -> Expr:
     # Pyomo has no public way from a call to its function.
-    function = node._fcn
+    function = external_function(node)
     # A call to a Python callback ends with an argument of Pyomo's own, which differs by process.
     own = args[: len(args) - function().nargs()]
     texts = tuple((position, arg) for position, arg in enumerate(own) if isinstance(arg, str))

@@ -214,7 +214,8 @@ def _points_in_text(given: str) -> list[float]:
         )
     words = _SEPARATOR.split(text)
     if not all(_NUMBER.fullmatch(word) for word in words):
-        raise ModelError(f"cannot read {given!r} as a fuzzy value; {_FORMS}")
+        advice = "" if re.search(r"\d", text) else ", or a scale= that knows the word"
+        raise ModelError(f"cannot read {given!r} as a fuzzy value; {_FORMS}{advice}")
     if len(words) == 1:
         if bracketed:
             raise ModelError(

@@ -256,3 +256,96 @@ def test_an_untidy_table_in_a_data_portal_is_refused_by_name(rows, tmp_path):
     data.load(filename=str(tmp_path / "cost.csv"), param=m.cost, index=m.parts)
     with pytest.raises(fz.ModelError, match=r'cost: .*format="array"'):
         m.create_instance(data)
+
+
+@pytest.mark.parametrize(
+    ("headers", "warned"),
+    [
+        ("minus 10%,base,plus 10%", False),
+        ("unit_cost_low,unit_cost,unit_cost_high", False),
+        ("tol_min,tol_mode,tol_max", False),
+        ("dry_year,normal_year,wet_year", False),
+        ("p,q,r,w", False),
+        ("below average,average,above average", True),
+        ("lower tolerance,nominal,upper tolerance", True),
+        ("min,standard,max", True),
+        ("no rain,some rain,much rain", True),
+        ("mean-sd,mean,mean+sd", True),
+        ("normal,high,very high", True),
+        ("low,medium,high,very_high", True),
+        ("min,low,mode,high", False),
+        ("2023,2024,2025", True),
+    ],
+)
+def test_columns_that_rise_are_points(headers, warned):
+    points = (45, 50, 55, 70)[: headers.count(",") + 1]
+    table = pd.DataFrame([points], ["bolt"], headers.split(","))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert read(table)["bolt"].cut(0) == (45, points[-1])
+    assert ["from_frame" in str(one.message) for one in caught] == [True] * warned
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "doubt"),
+    [
+        ("centre,Spread %", "100,0.1", "read_excel knows"),
+        ("Base,Low %,High %", "15,-10,20", "may be percentages"),
+        ("Min cost,Max cost,Weight kg", "1,4,2", "'Weight kg' as the mode"),
+        ("min,usual,max,max order", "1,2,4,9", "about something else"),
+        ("min,mode,max,max order", "1,2,4,9", r"left out the columns \['max order'"),
+    ],
+)
+def test_two_plausible_readings_get_a_warning(headers, cells, doubt):
+    with pytest.warns(UserWarning, match=f"cost: .*{doubt}.*from_frame"):
+        one_row(headers, cells)
+
+
+def test_a_parameter_takes_only_its_own_subject():
+    with pytest.raises(fz.ModelError, match="'cost' bears its name"):
+        one_row("cost,price_low,price_mode,price_high", "90,1,2,4")
+    m = pyo.ConcreteModel()
+    table = csv("p,co_low,co_mode,co_high,co2_low,co2_mode,co2_high\nbolt,7,8,9,1,2,4")
+    with pytest.warns(UserWarning, match="left out"):
+        m.co2 = fz.FuzzyParam(["bolt"], initialize=table)
+    assert m.co2["bolt"].number == BOLT
+
+
+@pytest.mark.parametrize("labels", [["bolt"], [0], [("bolt", 1)]])
+@pytest.mark.parametrize("cell", ["(1, 2, 4)", "1, 2, 4", (1, 2, 4), str(BOLT)])
+def test_one_column_may_have_commas_in_its_header(cell, labels):
+    table = pd.DataFrame({"(low, mode, high)": [cell]}, pd.Index(labels))
+    assert read(table, labels) == {labels[0]: BOLT}
+
+
+def test_points_may_happen_to_equal_the_labels():
+    assert read(pd.DataFrame([[1, 2, 4], [2, 3, 5]], [1, 2]), [1, 2]) == {1: BOLT, 2: NUT}
+
+
+def test_a_cell_with_a_spread_and_a_label_taken_for_missing_are_explained():
+    with pytest.raises(fz.ModelError, match=r"cost\[bolt\]: .*from_frame"):
+        read(csv("item,value\nbolt,5 ± 10%\nnut,7 ± 5%"))
+    with pytest.raises(fz.ModelError, match=r"'NA' as missing.*keep_default_na"):
+        read(csv("land,low,mode,high\nZA,1,2,4\nNA,2,3,5"), ["ZA", "NA"])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        csv("dest,origin,low,mode,high\nb,a,1,2,4\na,b,2,3,5"),
+        csv("Dest,Origin,low,mode,high\nb,a,1,2,4\na,b,2,3,5", index_col=[0, 1]),
+        csv("to,origin,v\nb,a,1 2 4\na,b,2 3 5", index_col=[0, 1])["v"],
+        csv("dest,a,b\na,0,2 3 5\nb,1 2 4,0", index_col=0),
+        csv("origin,dest,low,mode,high\na,b,1,2,4\nb,a,2,3,5"),
+    ],
+)
+def test_labels_follow_the_names_of_the_sets(table):
+    m = pyo.ConcreteModel()
+    m.origins, m.dest = pyo.Set(initialize=["a", "b"]), pyo.Set(initialize=["a", "b"])
+    m.arcs = pyo.Set(initialize=m.origins * m.dest, within=m.origins * m.dest)
+    m.dense = fz.FuzzyParam(m.origins, m.dest, initialize=table)
+    m.sparse = fz.FuzzyParam(m.arcs, initialize=table)
+    m.edited = pyo.Param(m.origins, m.dest, initialize=1, mutable=True)
+    fz.fuzzify(m.edited, values=table)
+    for fare in (m.dense, m.sparse, m.edited):
+        assert (fare["a", "b"].number, fare["b", "a"].number) == (BOLT, NUT)

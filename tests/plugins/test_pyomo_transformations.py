@@ -23,6 +23,9 @@ TABLE = {
 }
 REGISTERED = sorted(name for name in pyo.TransformationFactory if not name.startswith("fuzzy."))
 
+SAME_PROBLEM = [name for name in REGISTERED if "Gives another" not in TABLE.get(name, "")]
+GENERAL = [name for name in SAME_PROBLEM if "is for" not in TABLE.get(name, "")]
+
 
 def base():
     """With something for each transformation to do, none of which moves the optimum."""
@@ -131,12 +134,15 @@ def test_the_table_lists_every_transformation():
 @pytest.mark.parametrize(
     ("name", "build"),
     [
-        *product(REGISTERED, [goals, parameters, relation]),
+        *product(SAME_PROBLEM, [goals, parameters, relation]),
         *product(["core.scale_model", "contrib.aggregate_vars"], [bilevel, linearised]),
     ],
 )
 def test_the_table_is_true(name, build):
-    if TABLE[name].startswith("Works"):
+    if TABLE[name].startswith("Works beside") and build is parameters:
+        with pytest.raises(fz.ModelError, match="wear is a FuzzyParam"):
+            score_after(name, build)
+    elif TABLE[name].startswith("Works"):
         assert score_after(name, build) == approx(score_of(build))
     elif build is goals and name != "contrib.propagate_zero_sum":
         # Some are refused by Pyomo itself, each with an error of its own.
@@ -146,22 +152,41 @@ def test_the_table_is_true(name, build):
         assert_right_or_refused(name, build)
 
 
-@pytest.mark.parametrize("name", [name for name in REGISTERED if "is for" not in TABLE[name]])
+@pytest.mark.parametrize("name", GENERAL)
 @pytest.mark.parametrize("build", [disjunctive, fuzzy_disjuncts])
 def test_disjunctions_are_right_or_refused(name, build):
-    if build is disjunctive and name in ("gdp.bigm", "gdp.hull"):
+    if build is disjunctive and name in ("gdp.bigm", "gdp.hull", "gdp.bound_pretransformation"):
         assert score_after(name, build) == approx(score_of(build))
     else:
         assert_right_or_refused(name, build)
 
 
-@pytest.mark.parametrize("name", [name for name in REGISTERED if "is for" not in TABLE[name]])
+@pytest.mark.parametrize("name", GENERAL)
 @pytest.mark.parametrize("build", [fuzzy_equality, fuzzy_bound])
 def test_fuzzy_equalities_and_bounds(name, build):
     if TABLE[name] == "Works":
         assert score_after(name, build) == approx(score_of(build))
     else:
         assert_right_or_refused(name, build)
+
+
+def test_the_total_slack_is_one_more_goal():
+    def field(slack):
+        m = pyo.ConcreteModel()
+        m.x, m.y = pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(0, 10))
+        m.wheat = fz.FuzzyGoal(expr=m.x, target=8, limit=2)
+        m.meadow = fz.FuzzyGoal(expr=m.y, target=8, limit=2)
+        m.land = pyo.Constraint(expr=m.x + m.y - slack(m) <= 10)
+        return m
+
+    def by_hand(m):
+        m.over = pyo.Var(within=pyo.NonNegativeReals)
+        m.total = pyo.Objective(expr=m.over)
+        return m.over
+
+    m = field(lambda m: 0)
+    pyo.TransformationFactory("core.add_slack_variables").apply_to(m)
+    assert fz.solve(m).score == approx(fz.solve(field(by_hand)).score) == approx(8 / 11)
 
 
 def assert_right_or_refused(name, build):

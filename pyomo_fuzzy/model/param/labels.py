@@ -10,6 +10,7 @@ from pyomo.core import Param
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.frames import is_blank, spellings
+from pyomo_fuzzy.pyomo_internals import checked_index
 
 Entries = Iterable[tuple[Any, Any]]
 
@@ -31,7 +32,7 @@ def respelt(param: Param, label: Any) -> Any:
     """The index that `label` stands for once padding and quoting are undone, or None."""
     for parts in product(*([part, *spellings(part)] for part in parts_of(label))):
         if label_from(parts) in param.index_set():
-            return param._validate_index(label_from(parts))
+            return checked_index(param, label_from(parts))
     return None
 
 
@@ -46,7 +47,7 @@ def is_known(param: Param, label: Any) -> bool:
 def index_for(param: Param, label: Any) -> Any:
     """The index that `label` stands for, or a `ModelError` that says why there is none."""
     try:
-        return param._validate_index(label)
+        return checked_index(param, label)
     except KeyError:
         if param.is_indexed() and (index := respelt(param, label)) is not None:
             return index
