@@ -78,7 +78,7 @@ model.decision = fz.FuzzyDecision(
 )
 
 if __name__ == "__main__":
-    print(weights, end="\n\n")
     print(fz.solve(model), end="\n\n")
+    print(weights, end="\n\n")
     for supplier, order in model.order.items():
         print(f"{supplier:15}{order.value:6.0f}")

@@ -123,6 +123,10 @@ def _checked_criteria(square: _Square) -> list[Any]:
             "the table has no judgements beside its labels; if it was read from a file, check its "
             "sep= and encoding="
         )
+    for label in square.columns:
+        if isinstance(label, str) and max(map(label.count, ";\t,")) > 1 and len(square.columns) < 3:
+            separator = max(";\t,", key=label.count)
+            raise ModelError(f"the header {label!r:.60} is one cell; read with sep={separator!r}")
     rows, columns = square.keys()
     for side, labels, keys in (("row", square.rows, rows), ("column", square.columns, columns)):
         if any(map(is_left_out, labels)):

@@ -37,6 +37,15 @@ def test_tables_as_they_are_kept(text, options):
     assert dict(fz.ahp(read(text, **options))) == pytest.approx(CLEAN)
 
 
+@pytest.mark.parametrize("separator", ";\t")
+def test_a_file_that_was_read_with_the_wrong_separator(separator):
+    with pytest.raises(fz.ModelError) as error:
+        fz.ahp(read(FULL.replace(",", separator)))
+    assert "sep=" in str(error.value)
+    with pytest.raises(fz.ModelError, match="is one cell; read with sep="):
+        fz.ahp(read(";a;b\na;1;(2, 3, 4)\nb;;1\n".replace(";", separator)))
+
+
 def test_other_holders():
     table = np.array([[1, 3, 5], [1 / 3, 1, 2], [1 / 5, 1 / 2, 1]])
     nested = {"cost": {"time": 3, "risk": 5}, "time": {"risk": 2}}
