@@ -13,6 +13,10 @@ def some_of(things: Sequence[Any], most: int = 5, name: Callable[[Any], str] = s
 class FuzzyError(Exception):
     """Base class of every error that pyomo-fuzzy raises."""
 
+    # Without this, `inspect.signature` fails on the subclasses.
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+
 
 # Not a ValueError: Pyomo's writers catch those while evaluating and carry on.
 class ModelError(FuzzyError):

@@ -96,9 +96,6 @@ def test_every_module_and_public_name_has_a_docstring():
 def test_pythons_own_tools_work_on_every_public_name(tool):
     failures = {}
     for name, thing in public_things():
-        # Python gives no signature for an exception without an `__init__` of its own.
-        if tool is inspect.signature and getattr(thing, "__init__", None) is Exception.__init__:
-            continue
         try:
             tool(thing)
         except (NameError, OSError, TypeError, ValueError) as error:

@@ -89,8 +89,8 @@ def from_frame(
     if len(headers) - 1 in (*points, *spreads):
         refuse_shifted(table)
     if index is not None:
-        is_one = not isinstance(index, list | tuple) or index in headers
-        chosen = _found(headers, [index] if is_one else index)
+        names = index if isinstance(index, list | tuple) and index not in headers else [index]
+        chosen = _found(headers, names)
     elif labelled or is_numbered(table):
         chosen = _label_columns(table, labelled, {*points, *spreads})
         if not was_in_sequence:

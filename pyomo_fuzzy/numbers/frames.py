@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Hashable, Iterator
+from datetime import datetime, time
 from typing import Any
 
 from pyomo_fuzzy.errors import ModelError
@@ -80,6 +81,8 @@ def spellings(label: Hashable) -> Iterator[Hashable]:
             yield float(text) if "." in text else int(text)
     elif isinstance(label, int) or (isinstance(label, float) and label.is_integer()):
         yield str(int(label))
+    elif isinstance(label, datetime) and label.time() == time():
+        yield label.date()  # A workbook has no date without a time.
 
 
 def _blank_labels(labels: list[Hashable]) -> list[int]:

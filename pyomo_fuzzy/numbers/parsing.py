@@ -110,6 +110,8 @@ def as_fuzzy(value: Any) -> FuzzyNumber:
         return value.read()
     if isinstance(getattr(type(value), "number", None), property):
         return value.number  # A member of a FuzzyParam.
+    if getattr(value, "shape", None) == (1,) and isinstance(one := next(iter(value)), FuzzyNumber):
+        return one  # What `from_frame` makes of a table of one row.
     if not isinstance(value, float | int | str) and (record := _as_record(value)):
         return record.read()
     if getattr(value, "ndim", None) in (0, 1) and hasattr(value, "tolist"):
