@@ -94,6 +94,8 @@ def occupied(component: Block) -> list[BlockData]:
 
 def label_of(index: Any) -> str:
     """What follows a component's name in that of its member."""
+    if type(index) is int:
+        return f"[{index}]"
     return "" if index is None else index_repr(index)
 
 

@@ -7,6 +7,7 @@ least as many as it has terms. A comparison inside another gets a binary of its 
 from __future__ import annotations
 
 import math
+import weakref
 from typing import Any
 
 from pyomo.core.base.boolean_var import BooleanVarData
@@ -53,7 +54,8 @@ class Logic(StreamBasedExpressionVisitor):
 
     def __init__(self, model: CompiledModel, translate: Translator) -> None:
         super().__init__()
-        self._model, self._translate = model, translate
+        # Pyomo's visitor refers to itself, and would keep every row alive until the collector runs.
+        self._model, self._translate = weakref.proxy(model), translate
         #: The Boolean variables that stand for a binary, each with that binary.
         self.associated: list[tuple[BooleanVarData, VarData]] = []
         self._name = ""

@@ -16,6 +16,7 @@ from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.arguments import argument, awaits_values, expression_argument
 from pyomo_fuzzy.model.base import FuzzyBlockData, blamed_on
 from pyomo_fuzzy.model.guard import add_guard, holding, refuse_unexpanded, rewritten
+from pyomo_fuzzy.pyomo_internals import lost_expression
 
 
 class Argument:
@@ -68,6 +69,8 @@ class Declaration(FuzzyBlockData):
         super().__setstate__(state)
         own = self.__dict__
         if "_given" in own:
+            if own["_given"] is None:
+                raise lost_expression()
             own["_given"] |= {k: v for k, v in self._defaults.items() if k not in own["_given"]}
         if "_guard" not in own and "guard" in own:
             self._from_format_1()

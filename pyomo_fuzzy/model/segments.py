@@ -53,19 +53,19 @@ def _one_sided(sense: Any, target: Any, limit: Any, tolerance: Any) -> Segment:
     limit = None if limit is None else finite(limit, "limit")
     tolerance = None if tolerance is None else _width(tolerance)
     if sense is not None:
-        way = direction(sense)
+        slope = direction(sense)
     elif target is not None and limit is not None:
-        way = 1 if target > limit else -1
+        slope = 1 if target > limit else -1
     else:
         raise ModelError(
             "its direction is unknown. Give sense=pyo.maximize or pyo.minimize, or both "
             "target and limit; for 'about', give a pair as the limit or the tolerance"
         )
     if target is not None and tolerance is not None:
-        limit, tolerance = target - way * tolerance, None
+        limit, tolerance = target - slope * tolerance, None
     if target is not None and limit is not None:
-        _check_range(way, target, limit)
-    return Segment(way, target, limit, tolerance, quotient=quotient)
+        _check_range(slope, target, limit)
+    return Segment(slope, target, limit, tolerance, quotient=quotient)
 
 
 def _about(target: Any, limit: Any, tolerance: Any) -> tuple[Segment, ...]:
@@ -91,26 +91,26 @@ def _from_points(given: Any) -> tuple[Segment, ...]:
         if following <= value:
             fault = "repeat the value" if following == value else "are out of order at"
             raise ModelError(f"points {fault} {following:g}; list them by increasing value")
-    grades = [grade for _, grade in points]
-    for value, grade in points:
-        if not 0 <= grade <= 1:
-            raise ModelError(f"points give {value:g} the membership {grade:g}, outside [0, 1]")
-    if min(grades) == max(grades):
+    memberships = [membership for _, membership in points]
+    for value, membership in points:
+        if not 0 <= membership <= 1:
+            raise ModelError(f"points give {value:g} the membership {membership:g}, outside [0, 1]")
+    if min(memberships) == max(memberships):
         raise ModelError("all points have the same membership, so they state no preference")
-    first = last = grades.index(max(grades))
-    while last + 1 < len(points) and grades[last + 1] == grades[first]:
+    first = last = memberships.index(max(memberships))
+    while last + 1 < len(points) and memberships[last + 1] == memberships[first]:
         last += 1
-    slopes = ((1, points[: first + 1]), (-1, points[last:][::-1]))
-    return tuple(_curved(way, part) for way, part in slopes if len(part) > 1)
+    parts = ((1, points[: first + 1]), (-1, points[last:][::-1]))
+    return tuple(_piecewise(slope, part) for slope, part in parts if len(part) > 1)
 
 
-def _curved(way: int, points: list[tuple[float, float]]) -> Segment:
+def _piecewise(slope: int, points: list[tuple[float, float]]) -> Segment:
     limit, target = points[0][0], points[-1][0]
-    curve = tuple(((value - limit) / (target - limit), grade) for value, grade in points)
+    curve = tuple(((value - limit) / (target - limit), membership) for value, membership in points)
     if any(end - start < _SAME_SHARE for (start, _), (end, _) in pairwise(curve)):
         raise ModelError("two points are too close, for their range, to tell apart; drop one")
-    straight = all(abs(share - grade) < _SAME_SHARE for share, grade in curve)
-    return Segment(way, target, limit, curve=None if straight else curve)
+    linear = all(abs(share - membership) < _SAME_SHARE for share, membership in curve)
+    return Segment(slope, target, limit, curve=None if linear else curve)
 
 
 def _pair(given: Any, what: str) -> tuple[float, float]:
@@ -127,13 +127,13 @@ def _width(tolerance: Any) -> float:
     return width
 
 
-def _check_range(way: int, target: float, limit: float) -> None:
+def _check_range(slope: int, target: float, limit: float) -> None:
     if target == limit:
         raise ModelError(
             f"target and limit are equal ({target:g}). Move them apart, or use a Constraint"
         )
-    if way * (target - limit) < 0:
-        side = "below" if way > 0 else "above"
+    if slope * (target - limit) < 0:
+        side = "below" if slope > 0 else "above"
         raise ModelError(
             f"the limit {limit:g} is on the wrong side of the target {target:g}; "
             f"it must lie {side} it"

@@ -160,20 +160,20 @@ class Side:
         curve = self.segment.curve
         return curve is None or all(a[1] <= b[1] for a, b in pairwise(curve))
 
-    def grade(self, share: float) -> float:
+    def membership_at(self, share: float) -> float:
         """The membership at a share of the way from the limit to the target."""
         if self.segment.curve is None:
             return min(max(share, 0.0), 1.0)
-        shares, grades = zip(*self.curve, strict=True)
-        return float(np.interp(share, shares, grades))
+        shares, memberships = zip(*self.curve, strict=True)
+        return float(np.interp(share, shares, memberships))
 
-    def share_for(self, grade: float) -> float:
-        """The least share at which a monotone curve reaches `grade`, or else its peak."""
-        if grade <= self.curve[0][1]:
+    def share_for(self, membership: float) -> float:
+        """The least share at which a monotone curve reaches `membership`, or else its peak."""
+        if membership <= self.curve[0][1]:
             return 0.0
         for (start, low), (end, high) in pairwise(self.curve):
-            if grade <= high:
-                return start + (end - start) * (grade - low) / (high - low)
+            if membership <= high:
+                return start + (end - start) * (membership - low) / (high - low)
         return 1.0
 
 
@@ -202,21 +202,21 @@ class Goal:
     slopes: tuple[Side, ...] = field(init=False, repr=False)
     has_range: bool = field(init=False, repr=False)
     #: Whether each side is a sloped straight line in the columns, with no switch.
-    is_straight: bool = field(init=False, repr=False)
+    is_linear: bool = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         # Worked out at once and not on demand, since a model may have thousands of goals.
-        slopes, has_range, is_straight = [], True, self.when is None and bool(self.sides)
+        slopes, has_range, is_linear = [], True, self.when is None and bool(self.sides)
         for side in self.sides:
             if side.target is None or side.limit is None:
-                has_range = is_straight = False
+                has_range = is_linear = False
             elif side.target == side.limit:
-                is_straight = False
+                is_linear = False
             else:
                 slopes.append(side)
-                is_straight = is_straight and not side.benefit.terms and not side.segment.curve
+                is_linear = is_linear and not side.benefit.terms and not side.segment.curve
         self.slopes = self.sides if len(slopes) == len(self.sides) else tuple(slopes)
-        self.has_range, self.is_straight = has_range, is_straight
+        self.has_range, self.is_linear = has_range, is_linear
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -240,11 +240,11 @@ class Goal:
     @property
     def has_ratio(self) -> bool:
         """Whether some side is a linear ratio."""
-        return not self.is_straight and any(side.ratio for side in self.sides)
+        return not self.is_linear and any(side.ratio for side in self.sides)
 
     @property
     def has_sloped_ratio(self) -> bool:
-        """Whether a row for its membership would be curved, though each level of it is linear."""
+        """Whether its membership needs a nonlinear row, though each level of it is linear."""
         return self.has_ratio and bool(self.slopes)
 
     @property
@@ -257,7 +257,7 @@ class Goal:
     @property
     def peak(self) -> float:
         """The membership at the target."""
-        if self.is_straight:
+        if self.is_linear:
             return 1.0
         return min((side.curve[-1][1] for side in self.slopes), default=1.0)
 
@@ -274,7 +274,7 @@ class Goal:
 
     def membership(self, x: Point) -> float:
         """At a point; NaN if it has no range."""
-        if self.is_straight:
+        if self.is_linear:
             return max(min(1.0, *[side.line_at(x) for side in self.sides]), 0.0)
         if not self.is_on(x):
             return 0.0
@@ -282,7 +282,7 @@ class Goal:
             return math.nan
         if any(side.is_broken(x) for side in self.sides if not side.span):
             return 0.0
-        return min((side.grade(side.line_at(x)) for side in self.slopes), default=1.0)
+        return min((side.membership_at(side.line_at(x)) for side in self.slopes), default=1.0)
 
 
 def traded_off(goals: Iterable[Goal]) -> list[Goal]:

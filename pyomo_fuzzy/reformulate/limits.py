@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,8 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.compiler.origin import Origin, Origins
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
-from pyomo_fuzzy.reformulate.goals import Goal, Limit, Side, add_membership
+from pyomo_fuzzy.reformulate.goals import Goal, Limit, add_membership
+from pyomo_fuzzy.reformulate.lines import benefit_entries
 from pyomo_fuzzy.reformulate.region import Region
 
 _AT_LEAST = Origin("at_least")
@@ -68,23 +68,14 @@ def impose_linear(limits: Sequence[Limit], builder: RegionBuilder) -> None:
     if not limits:
         return
     names, kinds, sides, bounds, *_ = zip(*limits, strict=True)
-    matrix = benefit_matrix(sides)
-    scales = 1 / np.maximum.reduceat(abs(matrix.data), matrix.indptr[:-1])
-    matrix.data *= np.repeat(scales, np.diff(matrix.indptr))
+    values, columns, lengths = benefit_entries(sides)
+    starts = np.append(0, np.cumsum(lengths))
+    scales = 1 / np.maximum.reduceat(abs(values), starts[:-1])
+    matrix = sparse.csr_array((values * np.repeat(scales, lengths), columns, starts))
     senses = np.array([side.segment.direction for side in sides])
     origins = Origins(kinds[0], -senses, senses * scales)
     lower, upper = scales * bounds, np.full(len(sides), np.inf)
     builder.add_matrix(names, matrix, lower, upper, origins=origins)
-
-
-def benefit_matrix(sides: Sequence[Side]) -> sparse.csr_array:
-    """A row for each side, with the coefficients of its benefit."""
-    terms = [side.benefit.linear for side in sides]
-    starts = np.cumsum([0, *map(len, terms)], dtype=np.int32)
-    columns = np.fromiter(chain.from_iterable(terms), np.int32, starts[-1])
-    values = np.fromiter(chain.from_iterable(map(dict.values, terms)), float, starts[-1])
-    shape = len(sides), columns.max(initial=0) + 1
-    return sparse.csr_array((values, columns, starts), shape=shape)
 
 
 def within(region: Region, limits: Iterable[AnyLimit], group: str) -> Region:

@@ -45,12 +45,12 @@ class MaxMinProblem:
         """The highest level at which the requirement holds."""
         goal, slope, intercept = requirement
         if self.capped:
-            grade = goal.membership(x)
+            membership = goal.membership(x)
         else:
-            grade = min((side.line_at(x) for side in goal.slopes), default=math.inf)
+            membership = min((side.line_at(x) for side in goal.slopes), default=math.inf)
         if slope:
-            return (grade - intercept) / slope
-        return math.inf if grade >= intercept - LEVEL_MISS else -math.inf
+            return (membership - intercept) / slope
+        return math.inf if membership >= intercept - LEVEL_MISS else -math.inf
 
     def level(self, x: Point) -> float:
         """The level of a point."""
@@ -65,21 +65,21 @@ class MaxMinProblem:
         )
 
     def formulate(self, region: Region, group: str) -> tuple[Region, Expr]:
-        """The rows of a capped problem, and its level. A straight goal needs no column."""
+        """The rows of a capped problem, and its level. A linear goal needs no column."""
         builder = RegionBuilder(region, group)
-        straight = [one for one in self.requirements if _implies_limit(one)]
-        top = min([1.0, *((1 - b) / a for _, a, b in straight if a)])
+        linear = [one for one in self.requirements if _implies_limit(one)]
+        top = min([1.0, *((1 - b) / a for _, a, b in linear if a)])
         level = builder.column("level", 0.0, top)
         for one in self.requirements:
             if not _implies_limit(one):
                 surplus = add_membership(builder, one.goal) - level * one.slope
                 builder.add(one.goal.name, surplus, one.intercept, origin=Origin("method"))
-        lines = Lines(one.goal for one in straight)
-        floors = np.array([one.intercept for one in straight])[lines.owners]
-        columns, slopes = [*level.linear] * len(straight), [one.slope for one in straight]
-        return lines.impose(builder.close(), floors, columns, slopes), level
+        lines = Lines(one.goal for one in linear)
+        lower_bounds = np.array([one.intercept for one in linear])[lines.owners]
+        columns, slopes = [*level.linear] * len(linear), [one.slope for one in linear]
+        return lines.impose(builder.close(), lower_bounds, columns, slopes), level
 
 
 def _implies_limit(requirement: Requirement) -> bool:
     """Whether its row can take the place of the goal's limit."""
-    return requirement.goal.is_straight and requirement.intercept >= 0
+    return requirement.goal.is_linear and requirement.intercept >= 0

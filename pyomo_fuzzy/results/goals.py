@@ -54,7 +54,7 @@ class GoalResults(dict[str, GoalResult]):
 def goal_result(goal: Goal, x: list[float], binding: bool, limit: str) -> GoalResult:
     """How a goal fares at a point. `limit` names what stopped any solve behind its range."""
     side = goal.sides[0]
-    is_plain = goal.is_straight and side.shown is None and side.stated is None
+    is_plain = goal.is_linear and side.shown is None and side.stated is None
     if is_plain and goal.is_constraint and len(goal.sides) == 1:
         return _inequality_result(goal, side, x, binding)
     goal = goal.at(x)
@@ -125,7 +125,7 @@ def _corners(side: Side) -> list[tuple[float, float]]:
     if not side.has_range:
         return []
     curve = side.curve if side.span else ((1.0, 1.0),)
-    return [(side.value_of(side.benefit_at(share)), grade) for share, grade in curve]
+    return [(side.value_of(side.benefit_at(share)), membership) for share, membership in curve]
 
 
 def chosen_goals(goals: Sequence[Goal], given: object, caller: str) -> list[str]:

@@ -25,21 +25,21 @@ class _Hold(NamedTuple):
 
 
 class Holds:
-    """Least values of benefits. Those of the straight `goals` raise their limits' own rows."""
+    """Least values of benefits. Those of the linear `goals` raise their limits' own rows."""
 
     def __init__(self, goals: Sequence[Goal] = (), pinned: Set[LineId] = frozenset()) -> None:
         self.lines = Lines(goals)
         #: The lines that are known to be unable to move, and so are held by equalities.
         self.pinned = np.array([line in pinned for line in self.lines.ids], bool)
-        self._floors = np.full(len(self.lines.owners), -np.inf)
-        self._sizes = np.zeros(len(self._floors))
+        self._lower_bounds = np.full(len(self.lines.owners), -np.inf)
+        self._sizes = np.zeros(len(self._lower_bounds))
         self._others: dict[int, _Hold] = {}
 
     def __bool__(self) -> bool:
         return bool(self._others or self.lines.goals)
 
     @property
-    def are_curved(self) -> bool:
+    def are_nonlinear(self) -> bool:
         """Whether some hold is a nonlinear row."""
         return not all(has_linear_levels(hold.benefit) for hold in self._others.values())
 
@@ -47,8 +47,8 @@ class Holds:
         """Hold `benefit >= value`. `size` is the scale of the rounding errors in it."""
         row = self.lines.rows.get(id(benefit))
         if row is not None:
-            floor = (value - self.lines.limits[row]) / self.lines.spans[row]
-            self._floors[row] = max(self._floors[row], floor)
+            lower = (value - self.lines.limits[row]) / self.lines.spans[row]
+            self._lower_bounds[row] = max(self._lower_bounds[row], lower)
             self._sizes[row] = size / self.lines.spans[row]
         elif not benefit.is_constant:
             earlier = self._others.get(id(benefit))
@@ -56,28 +56,30 @@ class Holds:
             self._others[id(benefit)] = _Hold(name, benefit, value, size)
 
     def add_lines(self, x: np.ndarray) -> None:
-        """Hold every straight goal at the membership that it has at a point."""
+        """Hold every linear goal at the membership that it has at a point."""
         lines = self.lines
         present = np.minimum(lines.memberships(x)[lines.owners], lines.at(x))
         # A pinned line that drifted by rounding is held where it now is.
-        self._floors = np.where(self.pinned, lines.at(x), np.maximum(self._floors, present))
+        self._lower_bounds = np.where(
+            self.pinned, lines.at(x), np.maximum(self._lower_bounds, present)
+        )
         self._sizes = lines.sizes(x)
 
-    def floors(self, slack: float) -> np.ndarray:
+    def lower_bounds(self, slack: float) -> np.ndarray:
         """The least value of each line."""
         # A row's terms can be a million times its tolerance, and so can their rounding.
         ease = np.minimum(slack * self._sizes, MOST_MEMBERSHIP_EASED) if slack > ROUNDING else 0.0
-        return self._floors - ease * ~self.pinned
+        return self._lower_bounds - ease * ~self.pinned
 
     def are_lost_at(self, x: np.ndarray) -> bool:
-        """Whether some line lies further below its floor than easing and rounding account for."""
-        lost = self._floors - self.lines.at(x)
+        """Whether some line lies further below its bound than easing and rounding explain."""
+        lost = self._lower_bounds - self.lines.at(x)
         return bool(np.any(lost > MOST_MEMBERSHIP_EASED + ROUNDING * self._sizes))
 
     def impose(self, region: Region, slack: float) -> Region:
         """The part of the region where the holds, eased by `slack` of their sizes, are kept."""
         region = self.impose_others(region, slack)
-        return self.lines.impose(region, self.floors(slack), pinned=self.pinned)
+        return self.lines.impose(region, self.lower_bounds(slack), pinned=self.pinned)
 
     def impose_others(self, region: Region, slack: float) -> Region:
         """Likewise, but for the lines."""

@@ -86,26 +86,28 @@ class Lexicographic:
         self._holds = Holds(goals, pinned)
         self._holds.add_lines(self.x)
         for goal in goals:
-            if not goal.is_straight:
+            if not goal.is_linear:
                 self.hold_membership(goal)
         lines = self._holds.lines
         return {lines.goals[k] for k in lines.owners[self._holds.pinned].tolist()}
 
     def hold_membership(self, goal: Goal) -> None:
         """Keep the goal's membership at its present value."""
-        grade = goal.membership(self.point)
-        if not grade > 0:
+        membership = goal.membership(self.point)
+        if not membership > 0:
             return
         if goal.when is not None:
             self._holds.add(goal.name, goal.when, 1.0, 0.0)
         if goal.is_monotone:
             for side in goal.slopes:
                 # Eased, so that a flat stretch is held from its near end.
-                share = side.share_for(grade if side.segment.curve is None else grade - ROUNDING)
+                share = side.share_for(
+                    membership if side.segment.curve is None else membership - ROUNDING
+                )
                 self.hold(goal.name, side.benefit, side.benefit_at(share))
         else:
             builder = RegionBuilder(self._base, "held membership")
-            self._holds.add(goal.name, add_membership(builder, goal), grade, 1.0)
+            self._holds.add(goal.name, add_membership(builder, goal), membership, 1.0)
             self._base = builder.close()
 
     def memberships(self, goals: Sequence[Goal], x: list[float] | None = None) -> list[float]:
@@ -135,7 +137,7 @@ class Lexicographic:
 
     def raise_memberships(self, goals: Sequence[Goal], share: float = 1.0) -> Outcome:
         """Raise the sum of the memberships of some goals of `hold_all`, and hold them."""
-        if len(goals) == 1 and not goals[0].is_straight:
+        if len(goals) == 1 and not goals[0].is_linear:
             outcome = self.raise_lowest(goals, share)
         else:
             name = "the sum of memberships"
@@ -148,28 +150,28 @@ class Lexicographic:
         assert self.x is not None
         self._holds.add_lines(self.x)
         for goal in goals:
-            if not goal.is_straight:
+            if not goal.is_linear:
                 self.hold_membership(goal)
         return outcome
 
     def _total_rise(self, goals: Sequence[Goal], slack: float) -> tuple[Region, Expr]:
-        """A straight goal's column is its rise above its hold, so that one row serves for both."""
+        """A linear goal's column is its rise above its hold, so that one row serves for both."""
         lines, chosen = self._holds.lines, set(goals)
         builder = RegionBuilder(self._holds.impose_others(self._base, slack), "memberships")
-        terms = [add_membership(builder, goal) for goal in goals if not goal.is_straight]
-        floors = self._holds.floors(slack)
+        terms = [add_membership(builder, goal) for goal in goals if not goal.is_linear]
+        lower_bounds = self._holds.lower_bounds(slack)
         room = np.zeros(len(lines.goals))
-        np.maximum.at(room, lines.owners, 1 - floors)
+        np.maximum.at(room, lines.owners, 1 - lower_bounds)
         columns, slopes = np.zeros(len(room), int), np.zeros(len(room))
         for k, goal in enumerate(lines.goals):
             if goal in chosen:
                 terms.append(builder.column(f"{goal.name} rise", 0.0, room.item(k)))
                 [columns[k]], slopes[k] = terms[-1].linear, 1.0
-        region = lines.impose(builder.close(), floors, columns, slopes, self._holds.pinned)
+        region = lines.impose(builder.close(), lower_bounds, columns, slopes, self._holds.pinned)
         return region, combine((1.0, term) for term in terms)
 
     def raise_lowest(self, goals: Sequence[Goal], share: float = 1.0) -> Outcome:
-        """Raise the lowest of the goals' memberships. None may be a straight one of `hold_all`."""
+        """Raise the lowest of the goals' memberships. None may be a linear one of `hold_all`."""
         max_min = MaxMinProblem([Requirement(goal) for goal in goals])
         if any(goal.has_sloped_ratio for goal in goals) and max_min.suits(self.region()):
             return self.maximise_level(max_min)
@@ -193,8 +195,10 @@ class Lexicographic:
         if self.x is not None and not program.seconds_left:
             self.status, program.last_limit = Status.TIME_LIMIT, "time limit"
             return Outcome(Status.TIME_LIMIT, self.x)
-        curved = bool(self._holds) and (self._holds.are_curved or bool(self._base.nonlinear))
-        for attempt, slack in enumerate(HOLD_SLACKS[curved:] if self._holds else HOLD_SLACKS[:1]):
+        nonlinear = bool(self._holds) and (self._holds.are_nonlinear or bool(self._base.nonlinear))
+        for attempt, slack in enumerate(
+            HOLD_SLACKS[nonlinear:] if self._holds else HOLD_SLACKS[:1]
+        ):
             if attempt:
                 self._base = replace(self._base, active_sets=())
                 self._holds.pinned[:] = False
@@ -221,18 +225,18 @@ class Lexicographic:
             if outcome.status is Status.INFEASIBLE:
                 self.stuck.append(name)
                 outcome = replace(outcome, status=Status.LOCAL)
-            if outcome.x is None or not self._improves(outcome.x, solve, measure, curved):
+            if outcome.x is None or not self._improves(outcome.x, solve, measure, nonlinear):
                 outcome = replace(outcome, x=self.x)
         self.x = outcome.x
         self.keep_optimal(outcome)
         self.status = weakest(self.status, outcome.status)
         return outcome
 
-    def _improves(self, x: np.ndarray, solve: _Solve, measure: _Measure, curved: bool) -> bool:
+    def _improves(self, x: np.ndarray, solve: _Solve, measure: _Measure, nonlinear: bool) -> bool:
         assert self.x is not None
         present = measure(self.point)
         progress = measure(x.tolist()) - present
-        if progress <= 0 or not curved:
+        if progress <= 0 or not nonlinear:
             return progress > 0
         region = self._base
         count = len(region.lower)

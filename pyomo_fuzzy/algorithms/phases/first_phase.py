@@ -54,7 +54,7 @@ def first_phase(
 def _exact_max_mins(
     region: Region, goals: Sequence[Goal], method: Method
 ) -> list[MaxMinProblem] | None:
-    """The max-min problems that solve the method exactly where its own rows would be curved."""
+    """The max-min problems that solve the method exactly where its own rows would be nonlinear."""
     needed = any(goal.has_sloped_ratio for goal in goals)
     max_mins = method._max_min_problems(goals) if needed else None
     return max_mins if max_mins and all(one.suits(region) for one in max_mins) else None

@@ -36,19 +36,23 @@ def improve(
         for goal in goals:
             _hold_lines(sequence, goal, score)
     alone = len(goals) == 1 and goals[0].is_directed and goals[0].when is None
-    grades = zip(goals, sequence.memberships(goals), strict=True)
-    short = [goal for goal, grade in grades if grade < goal.peak - MET and goal not in pinned]
+    memberships = zip(goals, sequence.memberships(goals), strict=True)
+    short = [
+        goal
+        for goal, membership in memberships
+        if membership < goal.peak - MET and goal not in pinned
+    ]
     if keep == "values":
         short = [goal for goal in short if not goal.is_directed]
     if alone:
         short = []
-    endless = [g for group in _groups(region, short) for g in _raise_memberships(sequence, group)]
+    unbounded = [g for group in _groups(region, short) for g in _raise_memberships(sequence, group)]
 
     point = sequence.point
     directed = [goal for goal in goals if goal.is_directed and goal.is_on(point)]
     for goal in directed:
         sequence.hold(goal.name, goal.sides[0].benefit)
-    # A straight membership that is still short has just been raised as far as it goes.
+    # A linear membership that is still short has just been raised as far as it goes.
     raised = set(short)
     rising = [
         goal
@@ -62,11 +66,11 @@ def improve(
         if len(group) == 1 or _raise_values(sequence, group) is Status.UNBOUNDED:
             for goal in group:
                 if _raise_values(sequence, [goal]) is Status.UNBOUNDED:
-                    endless.append(goal)
+                    unbounded.append(goal)
                     _raise_memberships(sequence, [goal])
     notes = [
         f"{name} has no best value, so it could still be improved for free."
-        for name in dict.fromkeys(goal.name for goal in endless)
+        for name in dict.fromkeys(goal.name for goal in unbounded)
     ]
     if sequence.stuck:
         notes.append(

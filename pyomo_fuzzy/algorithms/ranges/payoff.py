@@ -36,19 +36,19 @@ class PayoffTable:
         share: Callable[[], float],
     ) -> None:
         self._region, self._best, self._share = region, best, share
-        self._aims = [goal for goal in goals if not goal.is_constraint]
+        self._objectives = [goal for goal in goals if not goal.is_constraint]
         self._soft = [goal for goal in goals if goal.kind == "soft" and goal.slopes]
         seconds = region.program.seconds_left
         self._seconds_kept_back = _TIME_KEPT_BACK * seconds if seconds < math.inf else 0.0
-        self._rows_left = len(self._aims) * (2 if self._soft else 1)
+        self._rows_left = len(self._objectives) * (2 if self._soft else 1)
         self._began, self._solves = perf_counter(), 0
 
     def rows(self) -> dict[str, Lexicographic]:
         """A row for each goal, and with soft constraints a second one where those are met."""
-        rows = {goal.name: self.row(goal) for goal in self._aims}
+        rows = {goal.name: self.row(goal) for goal in self._objectives}
         if self._soft:
-            met = self._met_rows(rows[self._aims[-1].name].x)
-            for goal, row in zip(self._aims, met, strict=True):
+            met = self._met_rows(rows[self._objectives[-1].name].x)
+            for goal, row in zip(self._objectives, met, strict=True):
                 rows[f"{goal.name} (constraints met)"] = row
         return rows
 
@@ -59,7 +59,7 @@ class PayoffTable:
         program = self._region.program
         self._rows_left -= 1
         sequence = Lexicographic(region or self._region, start)
-        for goal in (first, *(other for other in self._aims if other is not first)):
+        for goal in (first, *(other for other in self._objectives if other is not first)):
             if goal is not first and self._is_short_of_time():
                 sequence.status, program.last_limit = Status.TIME_LIMIT, "time limit"
                 break
@@ -86,12 +86,12 @@ class PayoffTable:
 
     def _met_rows(self, start: np.ndarray | None) -> list[Lexicographic]:
         region, lines = self._region, Lines(self._soft)
-        curved = [goal for goal in self._soft if not goal.is_straight]
-        if not (curved or region.nonlinear or region.has_integers):
+        nonlinear = [goal for goal in self._soft if not goal.is_linear]
+        if not (nonlinear or region.nonlinear or region.has_integers):
             # They can nearly always be met, and an LP soon says if not.
             met = lines.impose(region, 1.0)
             with suppress(NoPoint, SolverError):
-                return [self.row(goal, met) for goal in self._aims]
+                return [self.row(goal, met) for goal in self._objectives]
         # If they cannot all be met, meet them as far as they can be together.
         sequence = Lexicographic(region, start)
         sequence.raise_lowest(self._soft, self._share())
@@ -99,12 +99,12 @@ class PayoffTable:
         level = min(sequence.memberships(self._soft))
         limits = [
             Limit(goal.name, "hold", side, min(side.benefit_at(level), side.benefit.evaluate(x)))
-            for goal in curved
+            for goal in nonlinear
             for side in goal.slopes
         ]
         met = within(region, limits, "soft constraints met")
         met = lines.impose(met, np.minimum(level, lines.at(np.array(x))))
-        rows = [self.row(goal, met, sequence.x) for goal in self._aims]
+        rows = [self.row(goal, met, sequence.x) for goal in self._objectives]
         for row in rows:
             row.status = weakest(row.status, sequence.status)
         return rows

@@ -60,7 +60,7 @@ class Conditions:
             self._pulls.append((k, {}))
         for side in goal.slopes:
             share = side.line_at(self._x)
-            if side.grade(share) <= membership + self._near:
+            if side.membership_at(share) <= membership + self._near:
                 for (start, low), (end, high) in pairwise(side.curve):
                     if start - self._near <= share <= end + self._near:
                         self._add_pull(k, side.benefit, (high - low) / (end - start) / side.span)
