@@ -24,7 +24,7 @@ from scipy import sparse
 
 import pyomo_fuzzy as fz
 
-MOST_TIMES_THE_BASELINE = 5
+MOST_TIMES_THE_BASELINE = 2
 
 
 def bare_highs(lp: LinearProgram) -> float:

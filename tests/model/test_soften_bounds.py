@@ -158,3 +158,30 @@ def test_a_bound_that_a_transformation_has_copied_is_refused(transformation):
     pyo.TransformationFactory(transformation).apply_to(m)
     with pytest.raises(fz.ModelError, match="Edit the model first"):
         fz.soften(m.x, 2)
+
+
+def test_a_tolerance_that_is_too_narrow_is_named():
+    m = factory(lambda m: m.x <= 100 * m.open)
+    m.x.setlb(120)
+    fz.soften(m.row, relative=0.1, of="bound")
+    with pytest.raises(fz.InfeasibleError, match="binaries allow; the conflict lies in row"):
+        fz.solve(m)
+
+
+def test_a_saved_front_reports_the_row_as_it_was_stated(tmp_path):
+    m = factory(lambda m: m.x <= 100 * m.open)
+    m.size = pyo.Objective(expr=m.open)
+    fz.soften(m.row, relative=0.1, of="bound")
+    front = fz.front(m, beta=0.5, limits="worst")
+    front.save(tmp_path / "front.json")
+    for one in (front, fz.load(tmp_path / "front.json")):
+        row = one.best("additive", {"profit": 9}).goals["row"]
+        assert (row.value, row.limit, row.membership) == approx((5, 10, 0.5))
+
+
+def test_a_bound_can_be_fuzzy_and_then_soft():
+    m = bounded()
+    fz.fuzzify(m.x["a"], spread=0.1)
+    fz.soften(m.x["a"], relative=0.5)
+    fz.solve(m, reading=fz.Necessity(1), beta=0)
+    assert m.x["a"].value == approx(9 + 5)

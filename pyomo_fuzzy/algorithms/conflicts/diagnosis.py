@@ -80,6 +80,13 @@ def _blame_constraints(crisp: CrispModel, read: list[Row]) -> InfeasibleError:
     read = [row for row in read if row.origin.kind != "definition"]
     plain = _with_rows(columns, [*model.rows, *defining])
     if read and is_feasible(plain):
+        switched = {goal.name for goal in crisp.goals if any(side.stated for side in goal.sides)}
+        stretched = [row for row in read if row.name in switched]
+        if stretched and not is_feasible(_with_rows(plain, stretched)):
+            return InfeasibleError(
+                "The crisp constraints are feasible, but not within the tolerances that the "
+                f"binaries allow{_culprits(plain, stretched)}. Widen those, or relax the others."
+            )
         level = "" if crisp.alpha is None else f" at alpha={crisp.alpha:g}"
         return InfeasibleError(
             f"The constraints with fuzzy parameters leave no feasible point as read{level}"

@@ -66,6 +66,7 @@ _SIDE = Record(
     shift=Maybe(INTEGER),
     shown=Maybe(EXPRESSION),
 )
+_SIDE.fields["stated"] = Maybe(Tuple(_SIDE, EXPRESSION))
 CRISP_GOAL = Shared(
     "crisp_goals",
     Record(
