@@ -2,6 +2,7 @@
 
 An order of castings is split among suppliers, trading cost against defects and late delivery.
 Prices are quoted as (lowest, likeliest, highest). All data are made up, the experts' words too.
+It ends in a report, a workbook, LaTeX tables and JSON, which it writes to the current folder.
 """
 
 import pandas as pd
@@ -78,7 +79,15 @@ model.decision = fz.FuzzyDecision(
 )
 
 if __name__ == "__main__":
-    print(fz.solve(model), end="\n\n")
+    solution = fz.solve(model)
+    print(solution, end="\n\n")
     print(weights, end="\n\n")
     for supplier, order in model.order.items():
         print(f"{supplier:15}{order.value:6.0f}")
+    print()
+    for path in ("suppliers.html", "suppliers.xlsx", "suppliers.tex", "suppliers.json"):
+        try:
+            solution.save(path)
+            print("Saved", path)
+        except ImportError as missing_extra:
+            print(f"Skipped {path}. {missing_extra}")

@@ -28,6 +28,7 @@ from pyomo_fuzzy.results import saving
 from pyomo_fuzzy.results.reports import workbook
 
 HERE = Path(__file__).parent
+STUDY = HERE.parents[1] / "examples/supplier_selection.py"
 ENDINGS = ".json", ".html", ".xlsx", ".tex"
 LABELS = [
     "=1+1",
@@ -88,7 +89,7 @@ def save(tmp_path):
 
 @cache
 def suppliers():
-    return fz.solve(runpy.run_path(HERE.parents[1] / "examples/supplier_selection.py")["model"])
+    return fz.solve(runpy.run_path(STUDY)["model"])
 
 
 @cache
@@ -99,6 +100,13 @@ def labelled():
     m.room = pyo.Constraint(LABELS, rule=lambda m, k: m.p[k] * m.x[k] <= 10)
     m.aim = fz.FuzzyGoal(LABELS, rule=lambda m, k: m.p[k] * m.x[k], target=20, limit=0)
     return fz.solve(m, alpha=1)
+
+
+def test_the_supplier_study_ends_in_all_four_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(STUDY, run_name="__main__")
+    assert {path.suffix for path in tmp_path.iterdir()} == set(ENDINGS)
+    assert fz.load("suppliers.json").variables == suppliers().variables
 
 
 def test_the_report_tells_the_plan(save):
