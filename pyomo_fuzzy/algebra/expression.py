@@ -16,11 +16,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from pyomo_fuzzy.algebra.operations import UNARY, Operation, operate
-from pyomo_fuzzy.algebra.tolerances import DOMAIN_MISS, ROUNDED_ZERO
+from pyomo_fuzzy.algebra.tolerances import CANCELLED, DOMAIN_MISS, ROUNDED_ZERO
 from pyomo_fuzzy.algebra.traversal import BottomUp, inner_first
 
 __all__ = [
-    "UNARY", "Expr", "Node", "Outline", "apply", "combine", "evaluator", "rebuilt", "substituter",
+    "UNARY", "Expr", "Node", "Outline", "apply", "combine", "evaluator", "net", "rebuilt",
+    "substituter",
 ]  # fmt: skip
 
 #: Up to this depth, `pickle` may recurse.
@@ -318,6 +319,12 @@ def rebuilt(expr: Expr, nodes: list[Expr]) -> Expr:
     return combine([(1.0, Expr(expr.linear, expr.constant)), *terms]) if nodes else expr
 
 
+def net(total: float, term: float) -> float:
+    """The sum of two coefficients. What rounding leaves of 0 would pass for a real one."""
+    total += term
+    return 0.0 if abs(total) < CANCELLED * abs(term) else total
+
+
 def combine(parts: Iterable[tuple[float, Expr]]) -> Expr:
     """The weighted sum of expressions, with like terms merged and zeros dropped."""
     linear: dict[int, float] = {}
@@ -326,9 +333,9 @@ def combine(parts: Iterable[tuple[float, Expr]]) -> Expr:
     for weight, part in parts:
         constant += weight * part.constant
         for j, c in part.linear.items():
-            linear[j] = linear.get(j, 0.0) + weight * c
+            linear[j] = net(linear[j], weight * c) if j in linear else weight * c
         for c, node in part.terms:
-            terms[node] = terms.get(node, 0.0) + weight * c
+            terms[node] = net(terms.get(node, 0.0), weight * c)
     return Expr(
         {j: c for j, c in linear.items() if c},
         constant,

@@ -113,6 +113,10 @@ class Box:
                 return _power(self.range(args[0]), 2.0)
             return _product(self.range(args[0]), self.range(args[1]))
         if op == "div":
+            if args[1].terms == ((1.0, ("abs", args[:1])),) and args[1] == abs(args[0]):
+                # The slope of an absolute value.
+                low, high = self.range(args[0])
+                return (1.0 if low > 0 else -1.0), (-1.0 if high < 0 else 1.0)
             return _product(self.range(args[0]), _reciprocal(self.signed_range(args[1])))
         if op == "pow":
             return self._power_range(*args)

@@ -7,6 +7,8 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
+import numpy as np
+
 from pyomo_fuzzy.algebra.external import External
 
 Operation: TypeAlias = str | External
@@ -38,6 +40,16 @@ OPERATIONS: dict[str, Callable[..., float]] = {
     "group": float,
     **{name: _indicator(compare) for name, compare in COMPARISONS.items()},
     **{name: getattr(math, name) for name in UNARY},
+}
+
+#: The operations that are continuous wherever they are finite, for NumPy's arrays.
+ON_ARRAYS: dict[Operation, np.ufunc] = {
+    "mul": np.multiply,
+    "div": np.divide,
+    "pow": np.float_power,
+    "abs": np.abs,
+    "group": np.positive,
+    **{name: getattr(np, f"arc{name[1:]}" if name[0] == "a" else name) for name in UNARY},
 }
 
 

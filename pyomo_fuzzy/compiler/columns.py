@@ -23,6 +23,7 @@ from pyomo_fuzzy.compiler.operands import fixed_value
 from pyomo_fuzzy.compiler.rows import fuzzy_rows
 from pyomo_fuzzy.errors import InfeasibleError, ModelError
 from pyomo_fuzzy.model.base import blamed_on
+from pyomo_fuzzy.model.param.values import holds_fuzzy
 
 #: A bound this close to a whole number admits it, as it does in solvers.
 _WHOLE = 1e-6
@@ -44,6 +45,8 @@ def describe_columns(model: CompiledModel, translate: Translator) -> list[int]:
     A fuzzy bound becomes a fuzzy row, and its column keeps the widest value that the bound can
     take. Those columns are returned.
     """
+    for var in filter(_has_fuzzy_bound, translate.fixed.values()):
+        translate.column(var)
     fuzzy: list[int] = []
     entries = []
     for j, var in enumerate(translate.variables):
@@ -101,6 +104,8 @@ def _domain(
     if not isinstance(var, VarData):
         return 0.0, 1.0, True, math.nan
     if var.fixed:
+        if bounds is None and _has_fuzzy_bound(var):
+            raise _FuzzyBound
         value = fixed_value(var)
         return value, value, False, value
     try:
@@ -122,6 +127,13 @@ def _domain(
     )
 
 
+def _has_fuzzy_bound(var: VarData) -> bool:
+    """A fixed variable's crisp bounds are its owner's affair, but a fuzzy one is a risk."""
+    return any(
+        type(bound) not in native_types and holds_fuzzy(bound) for bound in (var._lb, var._ub)
+    )
+
+
 def _crisp_bounds(var: VarData) -> tuple[float | None, float | None]:
     for bound in (var._lb, var._ub):
         # Asked outright, Pyomo would log an error before it raised ours.
@@ -140,7 +152,9 @@ def _add_fuzzy_bounds(model: CompiledModel, translate: Translator, j: int, box: 
             if bound is None:
                 continue
             low, high = box.range(bound)
-            if way > 0:
+            if var.fixed:
+                pass
+            elif way > 0:
                 model.upper[j] = min(model.upper[j], high)
             else:
                 model.lower[j] = max(model.lower[j], low)

@@ -26,7 +26,7 @@ from pyomo.core.expr import (
     SumExpression,
 )
 
-from pyomo_fuzzy.algebra.expression import Expr, Node
+from pyomo_fuzzy.algebra.expression import Expr, Node, net
 from pyomo_fuzzy.compiler.operands import (
     NOT_FINITE,
     applied,
@@ -55,6 +55,8 @@ class Translator:
         self.variables: list[VarData] = []
         self.parameters: list[Any] = []
         self.numbers: list[FuzzyNumber] = []
+        #: By id, the variables that became their values.
+        self.fixed: dict[int, VarData] = {}
         #: By id, each named expression, derived parameter and part that was met twice.
         self.shared: dict[int, tuple[Any, Sum]] = {}
         #: Rises whenever a fuzzy parameter is met, even one that then cancels.
@@ -165,13 +167,14 @@ class Translator:
             elif isinstance(node, VarData):
                 if node.fixed and not self._keep_fixed:
                     total.constant += scale * fixed_value(node)
+                    self.fixed[id(node)] = node
                 else:
                     j = self.column(node)
-                    linear[j] = linear.get(j, 0.0) + scale
+                    linear[j] = net(linear[j], scale) if j in linear else scale
             elif isinstance(node, FuzzyParamData):
                 if node._source is None:
                     j = self.parameter(node, node.number)
-                    linear[j] = linear.get(j, 0.0) + scale
+                    linear[j] = net(linear[j], scale) if j in linear else scale
                 else:
                     total.add_shared(scale, (yield from self._shared(node, node._source)))
             elif not getattr(node, "is_expression_type", bool)():
@@ -221,7 +224,7 @@ class Translator:
             j = columns.get(id(var))
             if j is None:
                 j = self.column(var)
-            linear[j] = linear.get(j, 0.0) + scale * factor
+            linear[j] = net(linear[j], scale * factor) if j in linear else scale * factor
         return others
 
     def _shared(self, owner: Any, node: NumericValue) -> _Walk:

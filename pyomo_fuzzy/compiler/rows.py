@@ -7,7 +7,7 @@ import math
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 
-from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algebra.expression import Expr, net
 from pyomo_fuzzy.compiler.compiled import FuzzyRow, Row
 from pyomo_fuzzy.compiler.expressions import Translator
 from pyomo_fuzzy.errors import ModelError
@@ -74,7 +74,7 @@ def _minus(expr: Expr, bound: Expr) -> Expr:
     if bound.linear:
         linear = dict(linear)
         for j, c in bound.linear.items():
-            linear[j] = linear.get(j, 0.0) - c
+            linear[j] = net(linear.get(j, 0.0), -c)
             if not linear[j]:
                 del linear[j]
     return Expr(linear, expr.constant - bound.constant, expr.terms)

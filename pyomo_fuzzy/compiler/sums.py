@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 
-from pyomo_fuzzy.algebra.expression import Expr, Node, apply
+from pyomo_fuzzy.algebra.expression import Expr, Node, apply, net
 
 #: A shared part with at most this many entries is cheaper to copy than to point to.
 _SMALL = 32
@@ -44,11 +44,11 @@ class Sum:
         linear, terms = self.linear, self.terms
         if linear:
             for j, c in expr.linear.items():
-                linear[j] = linear.get(j, 0.0) + factor * c
+                linear[j] = net(linear[j], factor * c) if j in linear else factor * c
         else:
             linear.update({j: factor * c for j, c in expr.linear.items()})
         for c, node in expr.terms:
-            terms[node] = terms.get(node, 0.0) + factor * c
+            terms[node] = net(terms.get(node, 0.0), factor * c)
 
     def add_shared(self, factor: float, part: Sum) -> None:
         expr = part._expr

@@ -17,6 +17,7 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algorithms.single_program import SingleProgram
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.compiler.compiled import Row
+from pyomo_fuzzy.model.param.values import holds_fuzzy
 from pyomo_fuzzy.reformulate.region import Column, Region
 
 _LONGEST_LABEL = 60
@@ -58,7 +59,11 @@ class Expansion:
         for component in replaced:
             component.deactivate()
         for j in collection.fuzzy_bounds:
-            collection.variables[j].bounds = tuple(map(pyomo_bound, collection.model.span(j)))
+            var = collection.variables[j]
+            if var.fixed:
+                var.bounds = tuple(None if holds_fuzzy(b) else b for b in (var.lower, var.upper))
+            else:
+                var.bounds = tuple(map(pyomo_bound, collection.model.span(j)))
         for j, var in enumerate(collection.variables):
             if isinstance(var, BooleanVarData) and j in self._variables:
                 var.associate_binary_var(self._variables[j])

@@ -27,7 +27,7 @@ from pyomo_fuzzy.model.param.component import FuzzyParamData
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy, split
 from pyomo_fuzzy.results.record import ModelRecord, UncertainRow
-from pyomo_fuzzy.results.tolerances import ROW_SLACK
+from pyomo_fuzzy.results.tolerances import ROUNDING, ROW_SLACK, SHARE_OF_SPREAD, SOLVER_ZERO
 
 
 def reported_name(component: Component | ComponentData) -> str | None:
@@ -69,19 +69,23 @@ class Plan:
         """By how much each side of a row is broken, and how much of that may be rounding."""
         if row.when is not None and row.when.evaluate(self._x) < 0.5:
             return []
-        return [(self.at(excess), ROW_SLACK * self._size(excess)) for excess in row.excesses]
+        return [(self.at(excess), self._slack(excess)) for excess in row.excesses]
 
-    def _size(self, excess: Expr) -> float:
-        """The size of a row's terms. Where they all vanish, that of its least coefficient."""
+    def _slack(self, excess: Expr) -> float:
+        """What the solver's error may add to a row. A whole value, as a binary's, has none."""
         point = self._largest
         slopes = {j: abs(s) for j, s in gradient(excess, point).items() if 0 < abs(s) < math.inf}
-        least = min((slope for j, slope in slopes.items() if j >= 0), default=0.0)
+        sizes = {j: slope * abs(point[j]) for j, slope in slopes.items()}
+        data = [j for j in slopes if j < 0]
+        inexact = [j for j in slopes if j >= 0 and not self._x[j].is_integer()]
         # Near its pole, the slope of a root or a logarithm is no coefficient.
-        steepest = largest_coefficient(excess) * max(
-            [1.0, *(abs(point[j]) for j in slopes if j < 0)]
-        )
-        terms = sum(slope * abs(point[j]) for j, slope in slopes.items())
-        return max(terms, min(least, steepest) * self._unit)
+        steepest = largest_coefficient(excess) * max([1.0, *(abs(point[j]) for j in data)])
+        least = min(steepest, *(slopes[j] for j in inexact)) if inexact else 0.0
+        slack = ROW_SLACK * max(sum(sizes[j] for j in (*data, *inexact)), least * self._unit)
+        # However large the terms, a miss that is no small part of what the data can do is real.
+        if spread := sum(slopes[j] * self._widths[j] for j in data):
+            slack = min(slack, SHARE_OF_SPREAD * spread)
+        return slack + ROUNDING * sum(sizes.values())
 
     def evaluate(self, given: Any) -> Any:
         """A name, component or Pyomo expression: its value, or an `Expr` if that is fuzzy."""
@@ -100,6 +104,13 @@ class Plan:
                 f"expected a variable, an expression or a goal, not {type(given).__name__}"
             )
         return Evaluator(self._known)(given)
+
+    @cached_property
+    def nearby(self) -> Plan:
+        """A plan a hair away, at which no fuzzy term vanishes by chance."""
+        x = np.array(self._x)
+        steps = SOLVER_ZERO * np.random.default_rng(0).uniform(0.5, 1, len(x))
+        return Plan(self.record, x + steps * np.maximum(abs(x), 1))
 
     def leaning(self, expr: Expr) -> tuple[str | None, int]:
         """The goal that an expression moves with most, and 1 if more of it is better, else -1.
@@ -137,8 +148,16 @@ class Plan:
 
     @cached_property
     def _largest(self) -> list[float]:
-        """The point, then the parameters' largest values, which are counted from the end."""
-        return self._x + [max(one._cuts(0.0), key=abs) for one in reversed(self.record.numbers)]
+        """The point without its noise, then the parameters' largest values, from the last."""
+        noise = SOLVER_ZERO * self._unit
+        point = [value if abs(value) > noise else 0.0 for value in self._x]
+        return point + [max(one._cuts(0.0), key=abs) for one in reversed(self.record.numbers)]
+
+    @cached_property
+    def _widths(self) -> list[float]:
+        """The width of each parameter's support, by its column."""
+        supports = (one._cuts(0.0) for one in reversed(self.record.numbers))
+        return [high - low for low, high in supports]
 
     @cached_property
     def _unit(self) -> float:

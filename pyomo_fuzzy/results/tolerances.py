@@ -3,6 +3,10 @@
 #: A row holds if it is broken by less than this share of its terms' size: an LP solver's own
 #: feasibility tolerance. Without it, a row that is met exactly would fail by rounding.
 ROW_SLACK = 1e-7
+#: But never by more than this share of the width of its support, or real risk would be hidden.
+SHARE_OF_SPREAD = 1e-4
+#: An interior-point solver leaves a variable this far from 0.
+SOLVER_ZERO = 1e-6
 #: How closely the level is found at which a cut reaches zero.
 LEVEL_ACCURACY = 1e-10
 #: A curved cut that is within `ROW_SLACK` of zero over fewer levels than this only crosses it.

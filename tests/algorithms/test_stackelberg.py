@@ -374,3 +374,15 @@ def test_a_gap_is_kept_to(most_integers, monkeypatch):
     assert rough.status == "gap limit"
     assert rough.bound < optimum <= rough.score + 1e-9
     assert rough.gap <= 0.2
+
+
+def test_a_follower_with_a_special_ordered_set_is_refused_by_its_name():
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, 4)), pyo.Var([1, 2], bounds=(0, 3))
+    m.either = pyo.SOSConstraint(var=m.y, sos=1)
+    m.link = pyo.Constraint(expr=m.y[1] + m.y[2] <= 2 * m.x)
+    port = fz.Level("port", m.x - m.y[1], controls=[m.x])
+    firm = fz.Level("firm", m.y[1] + m.y[2], pyo.maximize, controls=[m.y])
+    m.game = fz.BilevelFGP(levels=[port, firm])
+    with pytest.raises(fz.ModelError, match=r"SOS constraint either\. List its variables"):
+        fz.solve(m, method="stackelberg")

@@ -494,3 +494,16 @@ def test_names_stay_text():
     assert "<b>" not in front._repr_html_()
     for parallel in (False, True):
         front.plot(parallel=parallel).figure.canvas.draw()
+
+
+@pytest.mark.parametrize("law", [lambda x, y: x / (1 + y), lambda x, y: pyo.log(1 + x)])
+def test_a_local_front_of_one_point_ends_at_once(law):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, 4), initialize=1), pyo.Var(bounds=(0, 4), initialize=1)
+    m.z = pyo.Var()
+    m.room, m.law = pyo.Constraint(expr=m.x + m.y <= 4), pyo.Constraint(expr=m.z == law(m.x, m.y))
+    m.first = pyo.Objective(expr=2 * m.x + m.y, sense=pyo.maximize)
+    m.second = pyo.Objective(expr=m.z, sense=pyo.maximize)
+    front = fz.front(m)
+    assert [point.goals["first"].value for point in front] == pytest.approx([8])
+    assert front.solves == 4 and "only local" in " ".join(front.notes)

@@ -90,7 +90,7 @@ def test_a_portfolio_is_proved_global(seed, floor):
 def test_what_has_no_moment_is_refused(moment):
     m = continuous(2, (0, 1))
     m.p = fz.FuzzyParam(initialize=(1, 2, 3))
-    for given in (m.x, m.x[0] <= 1, "soon", (m.p - 2) ** 2):
+    for given in (m.x, m.x[0] <= 1, "soon", pyo.sin(9 * m.p * m.x[0])):
         with pytest.raises(fz.ModelError, match=f"^{moment.__name__}: "):
             moment(given)
 

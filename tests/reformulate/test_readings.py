@@ -85,10 +85,10 @@ def test_an_open_sign_beside_a_nonlinear_objective_needs_no_minlp_solver():
 @pytest.mark.parametrize(
     ("expr", "message"),
     [
-        (lambda m: (m.p - 2) ** 2 * m.x[0], "monotone in p"),
+        (lambda m: m.p * m.x[0] - m.p**2 * m.x[1], "monotone in p"),
         (lambda m: pyo.sin(m.q * m.x[0]), "monotone in q"),
         (lambda m: m.x[0] / (m.p - 2), "denominator in p can vanish"),
-        (lambda m: m.x[0] / (m.q * m.x[1]), r"denominator in .*x\[1\].* can vanish"),
+        (lambda m: m.x[0] / (m.q * m.x[1] + m.p - 2), r"denominator in .*x\[1\].* can vanish"),
     ],
 )
 def test_what_cannot_be_read_is_refused_by_name(expr, message):

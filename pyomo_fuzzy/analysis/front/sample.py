@@ -13,6 +13,7 @@ import numpy as np
 from pyomo_fuzzy.analysis.front import tolerances
 from pyomo_fuzzy.analysis.front.explorer import Explorer, Point
 from pyomo_fuzzy.analysis.front.zones import search_zones
+from pyomo_fuzzy.solvers.problem import Status
 
 #: A new point is paired with this many of its nearest neighbours for each goal.
 _NEIGHBOURS = 3
@@ -21,10 +22,12 @@ _NEIGHBOURS = 3
 def search_sample(explorer: Explorer, count: int) -> bool:
     """Add points until there are `count`, and say whether they are proved to be all there are."""
     _break_ties(explorer, list(explorer.points))
-    if len(explorer.points) == 1 and explorer.doubt is None and not explorer.criteria.is_stepped:
+    criteria, doubt = explorer.criteria, explorer.doubt
+    is_finished = doubt is None or doubt.status is Status.LOCAL
+    if len(explorer.points) == 1 and is_finished and not criteria.is_stepped:
         # It is the best in every goal. Asking for more would only creep along the tolerances.
         # Among integer points, though, a better one may hide within them.
-        return explorer.criteria.is_linear and not explorer.criteria.region.has_integers
+        return doubt is None and criteria.is_linear and not criteria.region.has_integers
     midpoints = _Midpoints(explorer)
     misses = 0
     # Midpoints that find nothing new show a front with gaps, or with few points.

@@ -15,6 +15,7 @@ from pyomo_fuzzy.algebra.derivatives import differentiate
 from pyomo_fuzzy.algebra.expression import Expr, Node, apply, combine
 from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.algebra.structure import merge_ratios
+from pyomo_fuzzy.algebra.tolerances import CANCELLED
 from pyomo_fuzzy.algebra.traversal import BottomUp
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.end_weights import EndWeights, Parameters, total_weight
@@ -128,7 +129,7 @@ class AffineForm:
         positions, columns, c, rising = np.asarray(self.entries).reshape(-1, 4).T
         values = c * parameters.values(weights, positions.astype(int), rising > 0)
         distinct, cell = np.unique(columns.astype(int), return_inverse=True)
-        sums = np.bincount(cell, values, len(distinct))
+        sums = net_sums(cell, values)
         linear = dict(zip(distinct[sums != 0].tolist(), sums[sums != 0].tolist(), strict=True))
         constant, weight = linear.pop(-1, 0.0), total_weight(weights)
         if not self.others and self.crisp.is_constant:
@@ -139,6 +140,14 @@ class AffineForm:
         for factor, up, down in zip(self.others.values(), ups, downs, strict=True):
             parts += signed_parts(factor, up, down, sign)
         return merge_ratios(combine(parts))
+
+
+def net_sums(cells: np.ndarray, terms: np.ndarray) -> np.ndarray:
+    """The sum of each cell's terms, without what rounding leaves of those that cancel."""
+    sums = np.bincount(cells, terms)
+    if len(sums) < len(terms):
+        sums[abs(sums) < CANCELLED * np.bincount(cells, abs(terms))] = 0.0
+    return sums
 
 
 def signed_parts(

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 
 from pyomo_fuzzy.algebra.intervals import Interval
+from pyomo_fuzzy.algebra.tolerances import CANCELLED
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.number import FuzzyNumber, mean_cut
 from pyomo_fuzzy.reformulate.readings.tolerances import QUADRATURE_LEVELS, WEIGHT_ROUNDING
@@ -65,9 +66,14 @@ def at_levels(weights: tuple[End, ...]) -> Iterator[tuple[float, float, int]]:
             yield weight, level, side
             continue
         t = _POWERS[level]
-        nodes, shares = np.polynomial.legendre.leggauss(QUADRATURE_LEVELS)
-        for alpha, share in zip(((nodes + 1) / 2).tolist(), shares.tolist(), strict=True):
+        for alpha, share in _quadrature():
             yield weight * share / 2 * t * alpha ** (t - 1), alpha, side
+
+
+@cache
+def _quadrature() -> list[tuple[float, float]]:
+    nodes, shares = np.polynomial.legendre.leggauss(QUADRATURE_LEVELS)
+    return list(zip(((nodes + 1) / 2).tolist(), shares.tolist(), strict=True))
 
 
 def cut_of(number: FuzzyNumber, alpha: Alpha) -> Interval:
@@ -106,6 +112,8 @@ class Parameters:
         # A trapezoid's ends are linear in the level, so their means lie at the mean level.
         at = _POWERS[alpha] / (_POWERS[alpha] + 1) if isinstance(alpha, str) else alpha
         ends = np.array([b, c] if at == 1 else [a + at * (b - a), d - at * (d - c)])
+        # A cut that ends at 0 must not miss it by rounding.
+        ends[abs(ends) < CANCELLED * abs(np.array([a, d])) * (at < 1)] = 0.0
         general = self._is_general[positions]
         if general.any():
             distinct, which = np.unique(positions[general], return_inverse=True)

@@ -67,16 +67,16 @@ class ExtendedCuts(Cuts):
         return Box(lambda j: mean_cut(self._numbers[j], t)).range(self._expr)
 
     @cached_property
-    def _parts(self) -> tuple[Expr, list[_Part]]:
+    def _parts(self) -> tuple[Expr, list[RangeSearch]]:
         """The expression as a sum of parts that share no parameter, whose ranges therefore add."""
         affine, parts = independent_parts(self._expr)
-        return affine, [_Part(part) for part in parts]
+        return affine, [RangeSearch(part) for part in parts]
 
     def __reduce__(self) -> tuple[object, ...]:
         return ExtendedCuts, (self._expr, self._numbers)
 
 
-class _Part:
+class RangeSearch:
     """A nonlinear expression, whose ends are found by interval branch and bound."""
 
     def __init__(self, expr: Expr) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyomo_fuzzy.deferred import sparse
-from pyomo_fuzzy.reformulate.readings.affine import AffineForm
+from pyomo_fuzzy.reformulate.readings.affine import AffineForm, net_sums
 from pyomo_fuzzy.reformulate.readings.end_weights import EndWeights, Parameters
 
 
@@ -59,7 +59,7 @@ class SimpleRows:
         """The matrix, and the upper bound of each row. Row i takes `kinds[kind_of_row[i]]`."""
         which = kind_of_row[self._row_of]
         values = parameters.values_by_kind(kinds, which, self._positions, self._rising)
-        cells = np.bincount(self._cell_of, np.concatenate([self._factors * values, self._fixed]))
+        cells = net_sums(self._cell_of, np.concatenate([self._factors * values, self._fixed]))
         arrays = cells[~self._is_constant], self._columns, self._starts
         return sparse.csr_array(arrays, shape=self._shape), -cells[self._is_constant]
 

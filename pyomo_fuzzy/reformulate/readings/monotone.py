@@ -1,31 +1,33 @@
 """The ends of an expression with products, quotients or functions of fuzzy parameters.
 
 Where the expression is provably monotone in a parameter, the parameter takes
-one end of its cut. Whatever is then left must be affine in the remaining ones.
+one end of its cut. Whatever is then left must be affine in the remaining ones,
+or have a form that `products` or `kinks` can read.
 """
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+
+import numpy as np
 
 from pyomo_fuzzy.algebra.derivatives import differentiate
-from pyomo_fuzzy.algebra.expression import Expr, Node, apply, combine
+from pyomo_fuzzy.algebra.expression import Expr, Node, combine
 from pyomo_fuzzy.algebra.intervals import Box, Interval
+from pyomo_fuzzy.algebra.monotonicity import direction_by_pieces, sign_by_splitting
 from pyomo_fuzzy.algebra.operations import COMPARISONS
 from pyomo_fuzzy.algebra.rational import slope_numerator
+from pyomo_fuzzy.algebra.separation import factors_of, independent_parts
 from pyomo_fuzzy.algebra.structure import denominators, merge_ratios
-from pyomo_fuzzy.algebra.traversal import BottomUp, inner_first
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy, signed_parts, split
 from pyomo_fuzzy.reformulate.readings.end_weights import LOWER, UPPER
-from pyomo_fuzzy.reformulate.readings.tolerances import (
-    DEEPEST_SIGN_PROOF,
-    MOST_FACTORS,
-    SIGN_ROUNDING,
-)
+from pyomo_fuzzy.reformulate.readings.kinks import end_of_kink
+from pyomo_fuzzy.reformulate.readings.products import Levels, Products
+from pyomo_fuzzy.reformulate.readings.tolerances import DEEPEST_SIGN_PROOF, SIGN_ROUNDING
+from pyomo_fuzzy.solvers.deadline import check_deadline
 
 #: Proves a lower bound of a crisp expression over the feasible region.
 LowerBound = Callable[[Expr], float]
@@ -35,10 +37,9 @@ class Ends:
     """Ends and signs of expressions while each parameter stays within one cut."""
 
     def __init__(
-        self, model: CompiledModel, cuts: dict[int, Interval], lower_bound: LowerBound
+        self, model: CompiledModel, cuts: Mapping[int, Interval], lower_bound: LowerBound
     ) -> None:
         self._model = model
-        #: By column. A function of parameters may be added, as one more parameter.
         self._cuts = cuts
         self._lower_bound = lower_bound
         self._box = Box(self._bounds)
@@ -64,19 +65,46 @@ class Ends:
                     "this level; bound it away from zero, or read it at a narrower cut"
                 )
             self._nonzero.add(bottom)
-        expr = self._with_groups_merged(expr)
-        while (parts := split(expr)) is None:
-            expr = expr.substitute(self._pinned(expr, side))
-        terms = [(1.0, parts[0])]
-        for j, factor in parts[1].items():
-            cut = self._bounds(j)
-            terms += signed_parts(factor, cut[side], cut[1 - side], self.sign)
-        result = merge_ratios(combine(terms))
+        result = merge_ratios(combine(self._terms(expr, side)))
         if math.isnan(result.constant):
             raise ModelError(
                 "a fuzzy parameter's cut leaves the domain of a function applied to it"
             )
         return result
+
+    def _terms(self, expr: Expr, side: int) -> list[tuple[float, Expr]]:
+        terms, waiting = [], [expr]
+        while waiting:
+            check_deadline("reading the fuzzy data")
+            if (affine := split(expr := waiting.pop())) is not None:
+                terms.append((1.0, affine[0]))
+                for j, factor in affine[1].items():
+                    cut = self._cuts[j]
+                    terms += signed_parts(factor, cut[side], cut[1 - side], self.sign)
+                continue
+            alone, parts = independent_parts(expr)
+            if len(parts) > 1 or alone != Expr():
+                waiting += [*parts[::-1], alone]
+            elif (products := self._as_products(expr, side)) is not None:
+                terms += products
+            elif pinned := self._pinned(expr, side):
+                waiting.append(expr.substitute(pinned))
+            elif (kinked := end_of_kink(expr, side, self.end)) is not None:
+                terms.append((1.0, kinked))
+            else:
+                raise ModelError(
+                    "it cannot be proved monotone in "
+                    f"{self._model.describe(j for j in expr.columns() if j < 0)}, so its cut is "
+                    "unknown. Bound the variables so that their signs are fixed, make the "
+                    "combination one FuzzyParam, or read it by a ranking"
+                )
+        return terms
+
+    def _as_products(self, expr: Expr, side: int) -> list[tuple[float, Expr]] | None:
+        if (products := Products.of(expr)) is None:
+            return None
+        cuts = {j: np.reshape(self._cuts[j], (2, 1)) for j in expr.columns() if j < 0}
+        return products.read(Levels(np.eye(2)[:, [side]], cuts, self._cuts), self.sign)
 
     def _pinned(self, expr: Expr, side: int) -> dict[int, float]:
         """The end that each parameter takes, for those whose direction can be proved."""
@@ -86,21 +114,13 @@ class Ends:
         if all(sign is None for sign in signs.values()):
             numerators = {j: slope_numerator(expr, j) for j in parameters}
             signs = {j: self.sign(top) for j, top in numerators.items() if top is not None}
-        pinned = {
-            j: self._bounds(j)[side if sign >= 0 else 1 - side]
+        if all(sign is None for sign in signs.values()) and "abs" in expr.outline.operations:
+            signs = {j: direction_by_pieces(expr, j, self.sign) for j in parameters}
+        return {
+            j: self._cuts[j][side if sign >= 0 else 1 - side]
             for j, sign in signs.items()
             if sign is not None
         }
-        if not pinned:
-            own = [j for j in parameters if -j <= len(self._model.numbers)]
-            named = self._model.describe(j for j in own if is_fuzzy(slopes.get(j, Expr())))
-            named = named or "its fuzzy parameters"
-            raise ModelError(
-                f"it cannot be proved monotone in {named}, so its cut is unknown. "
-                "Bound the variables so that their signs are fixed, make the combination one "
-                "FuzzyParam, or read it by a ranking"
-            )
-        return pinned
 
     def _direction(self, parameter: int, slope: Expr) -> int | None:
         low, high = self._bounds(parameter)
@@ -123,10 +143,19 @@ class Ends:
             if len(signs) == 1 and None not in signs:
                 return signs.pop()
         if split(expr) is None:
-            return None
+            return self._sign_of_products(expr)
         if self._lower_bound(self.end(expr, LOWER)) >= -SIGN_ROUNDING:
             return 1
         return -1 if self._lower_bound(-self.end(expr, UPPER)) >= -SIGN_ROUNDING else None
+
+    def _sign_of_products(self, expr: Expr) -> int | None:
+        if (found := factors_of(expr)) is None:
+            return None
+        crisp, factors = found
+        signs = set() if crisp == Expr() else {self.sign(crisp)}
+        for data, factor in factors.items():
+            signs.add((sign_by_splitting(data, self._cuts) or 0) * (self.sign(factor) or 0))
+        return signs.pop() or None if len(signs) == 1 else None
 
     def _term_sign(self, c: float, node: Node) -> int | None:
         op, args = node
@@ -151,64 +180,3 @@ class Ends:
             self._lower_bound(self.end(expr, LOWER)) > 0
             or self._lower_bound(-self.end(expr, UPPER)) > 0
         )
-
-    def _with_groups_merged(self, expr: Expr) -> Expr:
-        """Replace each function of parameters alone, used nowhere else, by one new parameter."""
-        if _is_group(expr):
-            return expr
-        factored = combine([(1.0, Expr(expr.linear, expr.constant)), *map(_factored, expr.terms)])
-        groups: dict[Expr, None] = {}
-        uses: Counter[int] = Counter()
-        for part in inner_first([factored], _is_group):
-            uses.update(part.linear.keys())
-            for arg in (arg for _, node in part.terms for arg in node.args):
-                if _is_group(arg):
-                    groups[arg] = None
-                elif arg.is_affine:
-                    uses.update(arg.linear.keys())
-        columns = {group: group.columns() for group in groups}
-        uses.update(j for used in columns.values() for j in used)
-        merged = {}
-        for group, used in columns.items():
-            if all(uses[j] == 1 for j in used):
-                low, high = (self.end(group, side).constant for side in (LOWER, UPPER))
-                column = -1 - len(self._model.numbers) - len(self._cuts)
-                self._cuts[column], merged[group] = (low, high), Expr.column(column)
-
-        def rebuilt(part: Expr, nodes: list[Expr]) -> Expr:
-            if not nodes or part in merged:
-                return merged.get(part, part)
-            terms = ((c, node) for (c, _), node in zip(part.terms, nodes, strict=True))
-            return combine([(1.0, Expr(part.linear, part.constant)), *terms])
-
-        rebuild = BottomUp[Expr, Expr](lambda node, args: apply(node.op, *args), rebuilt)
-        return rebuild(factored) if merged else expr
-
-
-def _is_group(part: Expr) -> bool:
-    """Whether it is a nonlinear function of parameters alone."""
-    return bool(part.terms) and part.outline.greatest_column < 0
-
-
-def _factored(term: tuple[float, Node]) -> tuple[float, Expr]:
-    """A product or quotient as (its parameters) times (its variables), if it separates so."""
-    parts = {True: Expr.of(1.0), False: Expr.of(1.0)}
-    product = Expr(terms=((1.0, term[1]),))
-    pending = [(product, False)]
-    for _ in range(MOST_FACTORS):
-        if not pending:
-            break
-        factor, divides = pending.pop()
-        fuzzy = factor.outline.least_column < 0
-        if not fuzzy or factor.outline.greatest_column < 0:
-            parts[fuzzy] = parts[fuzzy] / factor if divides else parts[fuzzy] * factor
-            continue
-        if factor.linear or factor.constant or len(factor.terms) > 1:
-            return term[0], product
-        c, (op, args) = factor.terms[0]
-        if op not in ("mul", "div"):
-            return term[0], product
-        pending += [(Expr.of(c), divides), (args[0], divides), (args[1], divides ^ (op == "div"))]
-    if pending or parts[True].is_constant or parts[False].is_constant:
-        return term[0], product
-    return term[0], Expr(terms=((1.0, Node("mul", (parts[True], parts[False]))),))

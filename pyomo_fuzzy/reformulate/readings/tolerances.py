@@ -14,8 +14,6 @@ NO_VARIANCE = 1e-13
 QUADRATURE_LEVELS = 16
 #: Deeper expressions have their signs proved by intervals alone, as each level may cost LPs.
 DEEPEST_SIGN_PROOF = 32
-#: A longer product is not sorted into parameters and variables; shared factors could be 2 ** n.
-MOST_FACTORS = 1000
 #: Halving [0, 1] this often finds a level to 1e-12.
 LEVEL_BISECTIONS = 40
 #: A row binds if it is within this share of its fuzzy terms: ten times a solver's own tolerance.

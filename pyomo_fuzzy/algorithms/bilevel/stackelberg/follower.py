@@ -15,6 +15,11 @@ from pyomo_fuzzy.reformulate.goals import Goal
 from pyomo_fuzzy.reformulate.region import Region
 
 _NEGOTIATE = "or leave method= out for a negotiated compromise"
+_ONE_SIGN = (
+    "Bound the follower's variables to one sign, give that row to the leader with "
+    "Level(constraints=)"
+)
+_NO_SOS = "List its variables in the leader's controls, deactivate it"
 
 
 class FollowerRow(NamedTuple):
@@ -140,10 +145,13 @@ def _refuse_integers(region: Region, name: str, columns: set[int]) -> None:
         )
     for j in sorted(columns):
         if j >= count and region.columns[j].integer:
+            need, way_out = f"an integer for the {region.columns[j].name}", _ONE_SIGN
+            for sos in region.program.model.ordered_sets:
+                if region.columns[j].name == f"{sos.name} window":
+                    need, way_out = f"integers for the SOS constraint {sos.name}", _NO_SOS
             raise ModelError(
-                f"{name}: stackelberg needs a follower whose problem is an LP, but it needs an "
-                f"integer for the {region.columns[j].name}. Bound the follower's variables to "
-                f"one sign, give that row to the leader with Level(constraints=), {_NEGOTIATE}"
+                f"{name}: stackelberg needs a follower whose problem is an LP, but it needs "
+                f"{need}. {way_out}, {_NEGOTIATE}"
             )
 
 
