@@ -16,6 +16,7 @@ from importlib.metadata import version
 import alpha_sweep
 import confidence_sweep
 import existing_models
+import expected_products
 import facilities
 import fractional_goal
 import frontier
@@ -57,6 +58,7 @@ CASES = {
     "large": Case(large_lp.rows, {"sources": 4, "markets": 6}),
     "existing": Case(existing_models.rows, {"plants": 3, "markets": 4}),
     "confidence": Case(confidence_sweep.rows, _SMALL_PLANT),
+    "products": Case(expected_products.rows, {"count": 5}),
     "simulation": Case(simulation.rows, _SMALL_PLANT | {"draws": 200}),
     "front": Case(fronts.rows, {"sizes": ((2, 10, 1), (3, 8, 2))}),
     "stackelberg": Case(stackelberg.rows, {"size": 4, "seeds": (1,)}),

@@ -4,6 +4,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from random_models import cut_of, fuzzy_corners, pick, seeds
+from scipy.optimize import minimize
 
 import pyomo_fuzzy as fz
 
@@ -29,6 +30,14 @@ def random_tree(rng, depth):
     return lambda leaves, lib: operation(left(leaves, lib), right(leaves, lib), lib)
 
 
+def least(function, cuts):
+    """The best of a grid, polished since it may lie inside the cuts."""
+    sample = np.array(np.meshgrid(*(np.linspace(*cut, 15) for cut in cuts))).reshape(3, -1)
+    start = sample[:, np.argmin(function(sample))]
+    polished = minimize(function, start, method="Powell", bounds=cuts, tol=1e-12)
+    return min(function(start), polished.fun)
+
+
 @seeds(40)
 def test_a_cut_is_exact_or_refused(seed):
     rng = np.random.default_rng(seed)
@@ -43,10 +52,9 @@ def test_a_cut_is_exact_or_refused(seed):
     except fz.ModelError as error:
         assert any(cause in str(error) for cause in ("monotone", "denominator", "zero"))
         return
-    sample = np.meshgrid(*(np.linspace(*cut_of(number, 0.3), 7) for number in numbers))
+    cuts = [cut_of(number, 0.3) for number in numbers]
     for _ in range(6):
         x = [rng.uniform(*span) for span in spans[3:]]
         m.x.set_values(dict(enumerate(x)))
-        values = tree([*sample, *x], np)
-        expected = np.min(values), np.max(values)
-        assert [pyo.value(end) for end in found] == pytest.approx(expected, rel=1e-7, abs=1e-7)
+        expected = [s * least(lambda p, s=s, x=x: s * tree([*p, *x], np), cuts) for s in (1, -1)]
+        assert [pyo.value(end) for end in found] == pytest.approx(expected, rel=1e-6, abs=1e-6)

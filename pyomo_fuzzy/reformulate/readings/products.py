@@ -62,11 +62,12 @@ class Function:
     def ends(self, levels: Levels, directions: Mapping[int, int | None]) -> np.ndarray:
         """Its cuts, as those of `levels`; NaN where they are unknown."""
         if None not in directions.values():
-            return _on_arrays(self._expr, lambda j: levels.cuts[j][:: directions[j]])
+            values = _on_arrays(self._expr, lambda j: levels.cuts[j][:: directions[j]])
+            return np.broadcast_to(values, levels.weights.shape)
         ends = np.full(levels.weights.shape, math.nan)
         for k in range(ends.shape[1]):
             check_deadline("reading the fuzzy data")
-            cuts = {j: tuple(levels.cuts[j][:, k].tolist()) for j in self.columns}
+            cuts = {j: (levels.cuts[j].item(0, k), levels.cuts[j].item(1, k)) for j in self.columns}
             try:
                 ends[:, k] = self._search.least(cuts, 1), -self._search.least(cuts, -1)
             except ModelError:
