@@ -18,6 +18,7 @@ import pyomo_fuzzy.plugins.factories as _factories
 
 __all__ = [
     "Adamo",
+    "Adapt",
     "Additive",
     "AlphaCutObjective",
     "Average",
@@ -48,6 +49,7 @@ __all__ = [
     "MinSum",
     "ModelError",
     "Necessity",
+    "OptimalValue",
     "Pal",
     "Possibility",
     "Preemptive",
@@ -86,6 +88,7 @@ __all__ = [
     "load",
     "maximum",
     "minimum",
+    "optimal_value",
     "plot_numbers",
     "plot_tradeoff",
     "pool",

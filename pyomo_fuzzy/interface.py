@@ -4,6 +4,7 @@
 
 from pyomo_fuzzy.analysis.comparison import compare
 from pyomo_fuzzy.analysis.front import front
+from pyomo_fuzzy.analysis.optimal_value import optimal_value
 from pyomo_fuzzy.analysis.solve import solve
 from pyomo_fuzzy.analysis.sweep import sweep
 from pyomo_fuzzy.analysis.tradeoff_plot import plot_tradeoff
@@ -35,6 +36,7 @@ from pyomo_fuzzy.methods import (
     Werners,
 )
 from pyomo_fuzzy.methods.stackelberg import Stackelberg
+from pyomo_fuzzy.model.adapt import Adapt
 from pyomo_fuzzy.model.bilevel import BilevelFGP, Control, Level
 from pyomo_fuzzy.model.components import (
     AlphaCutObjective,
@@ -72,6 +74,7 @@ from pyomo_fuzzy.relations.system import RelationalSystem
 from pyomo_fuzzy.results.front import Front
 from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.loading import load
+from pyomo_fuzzy.results.optimal_value import OptimalValue
 from pyomo_fuzzy.results.plots.numbers import plot_numbers
 from pyomo_fuzzy.results.simulation import Simulation
 from pyomo_fuzzy.results.solution import Solution

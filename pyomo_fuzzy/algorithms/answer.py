@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from pyomo_fuzzy.methods.base import Method
 from pyomo_fuzzy.reformulate.crisp import CrispModel
 from pyomo_fuzzy.reformulate.goals import Goal
 from pyomo_fuzzy.reformulate.limits import AnyLimit
-from pyomo_fuzzy.reformulate.region import Region
+from pyomo_fuzzy.reformulate.recourse.facts import Recourse
+from pyomo_fuzzy.reformulate.region import Program, Region
 from pyomo_fuzzy.solvers.problem import Status
 
 
@@ -38,6 +40,13 @@ class Answer:
     crisp: CrispModel | None = None
     #: The value of each fuzzy parameter that decides the score.
     data: np.ndarray | None = None
+    #: Under recourse: what waits, and the program of the model as it was declared.
+    recourse: Recourse | None = None
+    declared: Program | None = None
+    #: The values that the model gets, where `x` is a point of a model that only promises them.
+    loaded: np.ndarray | None = None
+    #: The `Duals`, if they were asked for.
+    duals: Any = None
     regret: dict[str, float] = field(default_factory=dict)
     #: What stopped a solver early, wherever a status is `TIME_LIMIT`: "node limit" and so on.
     limit: str = "time limit"

@@ -10,11 +10,13 @@ from pyomo_fuzzy.algorithms.answer import Answer
 from pyomo_fuzzy.algorithms.bilevel import hierarchy
 from pyomo_fuzzy.algorithms.bilevel.negotiation import negotiate
 from pyomo_fuzzy.algorithms.bilevel.stackelberg.run import run_stackelberg
+from pyomo_fuzzy.algorithms.duals import duals_of
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.runs import lone_objective, run_method
 from pyomo_fuzzy.algorithms.phases.weights import check_names
 from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.compiler.compiled import CompiledModel
+from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.methods import MaxMin
 from pyomo_fuzzy.methods.stackelberg import Stackelberg
 from pyomo_fuzzy.reformulate.bridges.big_m import trust_notes
@@ -38,12 +40,23 @@ class Engine:
     """Of `options`, it keeps the solvers and the definitions; the rest may vary by answer."""
 
     def __init__(self, model: CompiledModel, options: Options) -> None:
+        if options.has_stages:
+            raise ModelError(
+                "recourse= and first_stage= go with solve, sweep, compare and fuzzy.expand. To "
+                "trade goals off under recourse, sweep over their weights"
+            )
         solvers = Solvers(options.solver, options.nlp_solver, options.tee, options.solver_options)
         chain = reformulations(options)
         self.program = Program(chain.apply(model), solvers, chain)
+        self.program.source = model
         with PauseGC():
             self._defuzzifier = Defuzzifier(self.program)
         self._last: tuple[object, Setting] | None = None
+
+    @property
+    def solver_seconds(self) -> float:
+        """The time spent inside the solvers."""
+        return self.program.solvers.solver_seconds
 
     def close(self) -> None:
         """Free the solvers."""
@@ -55,15 +68,16 @@ class Engine:
         began = now() if began is None else began
         self.program.deadline = began + options.time_limit
         reading = options.how_to_read()
-        key = reading, options.limits
+        key = reading, options.limits, options.ranges
         if self._last is None or self._last[0] != key:
             with preparing(began, options.time_limit):
-                self._last = key, Setting(self._defuzzifier.read(reading), options.limits)
+                crisp = self._defuzzifier.read(reading)
+                self._last = key, Setting(crisp, options.limits, options.ranges)
         check_names(self._last[1].crisp.goals, options.weights)
         return self._last[1]
 
     @np.errstate(all="ignore")
-    def answer(self, options: Options, began: float | None = None) -> Answer:
+    def answer(self, options: Options, began: float | None = None, duals: bool = False) -> Answer:
         """Solve under `options`, whose time limit runs from `began` or from now."""
         setting = self.setting(options, began)
         if isinstance(options.method, Stackelberg):
@@ -83,6 +97,7 @@ class Engine:
             found, notes = hierarchy.regrets(setting.crisp.region, levels, unknown, answer.x)
             answer.regret = found | answer.regret
             answer.notes += notes
+        answer.duals = duals_of(answer) if duals else None
         return answer
 
     def finish(self, answer: Answer, setting: Setting, options: Options) -> None:

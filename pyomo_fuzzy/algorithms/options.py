@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
+from types import GeneratorType
 from typing import Any
 
+import numpy as np
 from pyomo.common.config import Bool, ConfigDict, ConfigValue
 from pyomo.core import Component
 from pyomo.core.base.indexed_component import IndexedComponent
 
 from pyomo_fuzzy.algorithms.phases.weights import NotedWeights
-from pyomo_fuzzy.algorithms.spelling import build, entries, head_of
+from pyomo_fuzzy.algorithms.ranges.held import HeldRanges, held_ranges
+from pyomo_fuzzy.algorithms.spelling import build, entries, head_of, items, two_lists
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.methods import METHODS
 from pyomo_fuzzy.methods.base import Method
 from pyomo_fuzzy.methods.stackelberg import Stackelberg
+from pyomo_fuzzy.model.adapt import Adapt, names_of
 from pyomo_fuzzy.model.arguments import finite, is_sequence, non_negative
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.numbers.checks import check_level
@@ -160,16 +165,48 @@ def _limits(given: Any) -> str:
     return _one_of("limits", given, ("payoff", "worst"))
 
 
+def _recourse(given: Any) -> bool | tuple[str | Adapt, ...]:
+    if isinstance(given, bool | np.bool_):
+        return bool(given)
+    if isinstance(given, str) and given.strip().lower() in ("true", "false"):
+        return given.strip().lower() == "true"
+    return tuple(dict.fromkeys(_waiting(given, "recourse")))
+
+
+def _first_stage(given: Any) -> tuple[str, ...]:
+    found = dict.fromkeys(_waiting(given, "first_stage"))
+    if any(isinstance(entry, Adapt) for entry in found):
+        raise ModelError("first_stage takes variables; an Adapt goes in recourse=")
+    return tuple(map(str, found))
+
+
+def _waiting(given: Any, option: str) -> Iterator[str | Adapt]:
+    if isinstance(given, Adapt):
+        yield given
+    elif isinstance(given, str):
+        for item in items(given):
+            is_rule = head_of(item).lower() == "adapt" and item.endswith(")")
+            yield Adapt(*two_lists(item, "to")) if is_rule else item
+    elif isinstance(given, list | tuple | set | GeneratorType):
+        for one in given:
+            yield from _waiting(one, option)
+    else:
+        yield from names_of(given, option)
+
+
 CONFIG = ConfigDict("pyomo-fuzzy")
 for _name, _default, _domain, _description in (
     ("method", None, _method, "How goals are aggregated: a name or a Method; max-min if unset"),
     ("weights", None, _weights, "A dict by goal name, 'inverse-tolerance' or 'normalised'"),
     ("limits", "payoff", _limits, "Where missing limits come from: 'payoff' or 'worst'"),
+    ("ranges", None, held_ranges, "A Solution whose targets and limits stand in for missing ones"),
     ("alpha", None, _level("alpha"), "The level at which fuzzy parameters are read"),
     ("reading", "possible", _reading, "How fuzzy data are read: a name, a Reading or a ranking"),
     ("objective_reading", None, _objective_reading, "That of objectives and goals, if different"),
     ("readings", None, _readings, "Readings by the Pyomo name of a constraint or objective"),
     ("definitions", True, definition_names, "Further equalities that define a variable, or False"),
+    ("recourse", None, _recourse, "Variables that wait for the data, or True for all continuous"),
+    ("first_stage", None, _first_stage, "The only continuous variables that do not wait"),
     ("beta", None, _level("beta"), "Hold every FuzzyConstraint at this membership or better"),
     ("pareto", True, _flag("pareto"), "Run the second phase"),
     ("solver", None, None, "A Pyomo solver for linear problems; GLPK if unset"),
@@ -187,11 +224,14 @@ class Options:
     method: Method | None
     weights: dict[str, float] | str | None
     limits: str
+    ranges: HeldRanges | None
     alpha: float | None
     reading: AnyReading
     objective_reading: AnyReading | None
     readings: dict[str, AnyReading] | None
     definitions: bool | tuple[str, ...]
+    recourse: bool | tuple[str | Adapt, ...] | None
+    first_stage: tuple[str, ...] | None
     beta: float | None
     pareto: bool
     solver: Any
@@ -213,6 +253,17 @@ class Options:
                     raise cause if isinstance(cause, ModelError) else ModelError(error) from None
         self.__dict__.update({name: config[name] for name in config})
         self.alpha_overrides = given.get("alpha") is not None
+
+    @property
+    def has_stages(self) -> bool:
+        """Whether some variables are to wait for the data."""
+        return bool(self.recourse) or self.first_stage is not None
+
+    def replaced(self, **changes: Any) -> Options:
+        """A copy with other values, which are not checked."""
+        changed = copy(self)
+        vars(changed).update(changes)
+        return changed
 
     def how_to_read(self) -> HowToRead:
         """All that the crisp model depends on. Equal ones give the same crisp model."""

@@ -11,6 +11,7 @@ from pyomo_fuzzy.algorithms.conflicts.diagnosis import explain
 from pyomo_fuzzy.algorithms.optimise.outcome import NoPoint
 from pyomo_fuzzy.algorithms.phases.weights import Weights, weighted
 from pyomo_fuzzy.algorithms.ranges.finder import RangeFinder, Ranges
+from pyomo_fuzzy.algorithms.ranges.held import HeldRanges
 from pyomo_fuzzy.methods import Method
 from pyomo_fuzzy.reformulate.crisp import CrispModel
 from pyomo_fuzzy.reformulate.goals import Goal, Limit, traded_off
@@ -26,10 +27,10 @@ def rests_on_ranges(method: Method, weights: Weights) -> bool:
 class Setting:
     """Finds each thing on first use, so that methods and sweep points share it."""
 
-    def __init__(self, crisp: CrispModel, limits: str) -> None:
+    def __init__(self, crisp: CrispModel, limits: str, held: HeldRanges | None = None) -> None:
         self.crisp = crisp
-        self.finder = RangeFinder(crisp.region, crisp.goals, limits)
-        self._limits = limits
+        self.finder = RangeFinder(crisp.region, crisp.goals, limits, held)
+        self._limits, self._held = limits, held
         self._ranges: dict[str, Ranges] = {}
         self._regions: dict[tuple[str | None, bool], Region] = {}
         self._imposed: list[AnyLimit] = []
@@ -53,7 +54,7 @@ class Setting:
         """The goals' ranges, by the method's own rule if it has one."""
         mode = (method and method._limits) or self._limits
         if mode not in self._ranges:
-            own = RangeFinder(self.crisp.region, self.crisp.goals, mode)
+            own = RangeFinder(self.crisp.region, self.crisp.goals, mode, self._held)
             self._ranges[mode] = (self.finder if mode == self._limits else own).find()
         return self._ranges[mode]
 

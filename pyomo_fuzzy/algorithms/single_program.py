@@ -17,6 +17,7 @@ from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.aggregation import Aggregate, aggregate
 from pyomo_fuzzy.algorithms.phases.first_phase import optimise_stages
 from pyomo_fuzzy.algorithms.ranges.finder import point_of
+from pyomo_fuzzy.algorithms.recourse.engine import as_one_model
 from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
 from pyomo_fuzzy.errors import ModelError, TimeLimitError
@@ -51,6 +52,8 @@ def single_program(model: CompiledModel, options: Options, slack: float = 0.0) -
     require_rows(options)
     began = now()
     with preparing(began, options.time_limit):
+        if options.has_stages:
+            model, options = as_one_model(model, options)
         engine = Engine(model, options)
     with closing(engine):
         setting = engine.setting(options, began)

@@ -53,6 +53,22 @@ def entries(text: str) -> Mapping[str, str]:
     return {_unquoted(name): _unquoted(value) for name, value in pairs}
 
 
+def items(text: str) -> list[str]:
+    """The names in "[ship, stock[1,2]]"; the outer brackets may be left out."""
+    inner = text.strip()
+    inner = inner[1:-1] if inner[:1] + inner[-1:] in ("[]", "()") else inner
+    return [_unquoted(item) for item in _split(inner, ",") if item.strip()]
+
+
+def two_lists(text: str, second: str) -> tuple[list[str], list[str]]:
+    """The arguments of a call such as "adapt([make[2]], to=[demand[1]])"."""
+    arguments = _split(text.strip().partition("(")[2].removesuffix(")"), ",")
+    if len(arguments) != 2:
+        form = f"{head_of(text)}([names], {second}=[names])"
+        raise ModelError(f"cannot read the arguments of {text!r}; the form is {form}")
+    return items(arguments[0]), items(re.sub(rf"^\s*{second}\s*=", "", arguments[1]))
+
+
 def _split(text: str, separators: str) -> list[str]:
     """Split except within quotes or brackets."""
     parts, depth = [""], 0

@@ -15,10 +15,10 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.PyomoModel import ModelSolutions
 from pyomo.core.staleflag import StaleFlagManager
 
-from pyomo_fuzzy.algorithms.answer import Answer
-from pyomo_fuzzy.algorithms.duals import duals_of
+from pyomo_fuzzy.algorithms.duals import Duals
 from pyomo_fuzzy.algorithms.engine import Engine
 from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.recourse.engine import TwoStageEngine, engine_for
 from pyomo_fuzzy.analysis.garbage import collector_paused
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.errors import InfeasibleError, SolverError, UnboundedError
@@ -43,6 +43,8 @@ def solve(model: BlockData, **options: Any) -> Solution:
         A dict by goal name, `"inverse-tolerance"` or `"normalised"`; otherwise each goal's own.
     limits:
         Where missing limits come from: `"payoff"` (the default) or `"worst"`.
+    ranges:
+        A `Solution` whose targets and limits stand in for missing ones, so that runs compare.
     alpha:
         The level at which fuzzy parameters are read. It overrides the blocks' own.
     reading, objective_reading:
@@ -52,6 +54,11 @@ def solve(model: BlockData, **options: Any) -> Solution:
         A dict of readings by the Pyomo name of a constraint or objective.
     definitions:
         The names of further equalities that define a variable, or False to treat none so.
+    recourse:
+        Variables that are chosen once the data are known: components, members, slices, names or
+        `Adapt`s. True is every continuous variable.
+    first_stage:
+        The continuous variables that are chosen before the data are known; the others wait.
     beta:
         Hold every `FuzzyConstraint` at this membership or better, in place of trading it off.
     pareto:
@@ -89,23 +96,22 @@ def solve_without_loading(
     if wanted is not None:
         wanted = [*wanted, *{suffix.local_name for suffix in suffixes.import_suffixes(model)}]
     with preparing(began, options.time_limit):
-        engine = Engine(collection.model, options)
+        engine = engine_for(collection.model, options)
     with closing(engine):
         return collection, solve_in(engine, options, began, wanted or ())
 
 
 def solve_in(
-    engine: Engine, options: Options, began: float | None = None, wanted: Sequence[str] = ()
+    engine: Engine | TwoStageEngine,
+    options: Options,
+    began: float | None = None,
+    wanted: Sequence[str] = (),
 ) -> Solution:
     """One solution from an open engine, with values for the suffixes that are `wanted`."""
-    solvers = engine.program.solvers
-    before = solvers.solver_seconds
-    answer = engine.answer(options, began)
-    solution = snapshot(answer, options, solvers.solver_seconds - before)
-    if any(name in wanted for name in suffixes.FILLED):
-        solution = _with_duals(solution, answer, wanted)
-        solution = replace(solution, solver_seconds=solvers.solver_seconds - before)
-    return solution
+    before = engine.solver_seconds
+    answer = engine.answer(options, began, any(name in wanted for name in suffixes.FILLED))
+    solution = snapshot(answer, options, engine.solver_seconds - before)
+    return solution if answer.duals is None else _with_duals(solution, answer.duals, wanted)
 
 
 def load(model: BlockData, collection: Collection, solution: Solution) -> None:
@@ -134,11 +140,9 @@ def _replace_imports(model: BlockData, values: Mapping[str, Mapping[str, float]]
         model.solutions.clear(clear_symbol_maps=False)
 
 
-def _with_duals(solution: Solution, answer: Answer, wanted: Sequence[str]) -> Solution:
-    duals = duals_of(answer)
-    model = answer.region.program.model
-    costs = enumerate(duals.reduced_costs.tolist())
-    found = {"dual": duals.rows.items(), "rc": ((model.names[j], cost) for j, cost in costs)}
+def _with_duals(solution: Solution, duals: Duals, wanted: Sequence[str]) -> Solution:
+    costs = zip(solution._names, duals.reduced_costs.tolist(), strict=False)
+    found = {"dual": duals.rows.items(), "rc": costs}
     # A rate that does not exist, as at a kink, is left out.
     values = {
         suffix: {name: rate for name, rate in rates if not math.isnan(rate)}

@@ -8,16 +8,16 @@ cost = sweep(model, reading=[Credibility(level) for level in (0.6, 0.8, 1)])
 from __future__ import annotations
 
 import itertools
-import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import closing, nullcontext, suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.weights import misleading
+from pyomo_fuzzy.algorithms.progress import progress_bar
 from pyomo_fuzzy.analysis.garbage import collector_paused
 from pyomo_fuzzy.analysis.grid import Point, grid, groups
 from pyomo_fuzzy.analysis.moving_ranges import with_range_notes
@@ -27,11 +27,6 @@ from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.results.sweep import Sweep
 
-if TYPE_CHECKING:
-    from tqdm import tqdm
-
-#: A bar appears once a sweep has run this long.
-_QUIET_SECONDS = 2.0
 #: The most points for which the garbage collector is paused.
 _SHORT = 50
 
@@ -110,13 +105,3 @@ def solve_points(
         solutions.get(position) or without_solution("interrupted", "It was not reached.", one)
         for position, one in enumerate(checked)
     ]
-
-
-def progress_bar(name: str, total: int | None, progress: bool | None) -> tqdm:
-    """A bar that shows if asked to, or else on a long run in a terminal or notebook."""
-    from tqdm import tqdm
-
-    notebook = "ipykernel" in sys.modules
-    shown = (notebook or getattr(sys.stderr, "isatty", bool)()) if progress is None else progress
-    delay = _QUIET_SECONDS if progress is None else 0
-    return tqdm(total=total, desc=name, unit="point", disable=not shown, delay=delay, leave=False)

@@ -6,14 +6,16 @@ import pickle
 import threading
 import uuid
 from collections.abc import Generator, Iterable, Sequence
-from concurrent.futures import Executor, Future, as_completed
+from concurrent.futures import Future, as_completed
 from contextlib import closing
 from typing import NamedTuple
 
 import cloudpickle
 
 from pyomo_fuzzy.algorithms.engine import Engine
+from pyomo_fuzzy.algorithms.executors import as_executor, packed
 from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.recourse.engine import TwoStageEngine, engine_for
 from pyomo_fuzzy.analysis.solve import solve_in
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.deferred import import_whole
@@ -41,7 +43,7 @@ class _Engines:
 
     def __init__(self, model: CompiledModel) -> None:
         self._model = model
-        self._engines: dict[object, Engine] = {}
+        self._engines: dict[object, Engine | TwoStageEngine] = {}
 
     def close(self) -> None:
         while self._engines:
@@ -49,15 +51,20 @@ class _Engines:
 
     def solve(self, position: int, options: Options) -> Finished:
         try:
-            if options.definitions not in self._engines:
-                self._engines[options.definitions] = Engine(self._model, options)
-            return Finished(position, solve_in(self._engines[options.definitions], options), False)
+            if (key := _kind(options)) not in self._engines:
+                self._engines[key] = engine_for(self._model, options)
+            return Finished(position, solve_in(self._engines[key], options), False)
         except Exception as error:
             # Even a fault in a user's own method or ranking must not cost the other points.
             status, refused = status_of(error), isinstance(error, ModelError)
             is_ours = refused or status != "error"
             message = str(error) if is_ours else f"{type(error).__name__}: {error}"
             return Finished(position, without_solution(status, message, options), refused)
+
+
+def _kind(options: Options) -> object:
+    """Points of one kind share an engine and a record."""
+    return None if options.has_stages else options.definitions
 
 
 def without_solution(status: str, message: str, options: Options) -> Solution:
@@ -82,26 +89,6 @@ def in_turn(
             yield engines.solve(position, checked[position])
 
 
-def as_executor(given: object) -> Executor:
-    """What a user passed as `executor=`, with the interface of `concurrent.futures`."""
-    executor = given.get_executor(pure=False) if hasattr(given, "get_executor") else given
-    if not hasattr(executor, "submit") or isinstance(executor, type):
-        raise ModelError(
-            f"executor must be a concurrent.futures executor or a Dask client, not {given!r}"
-        )
-    return executor  # type: ignore[return-value]
-
-
-def packed(payload: object) -> bytes:
-    """A model or options, ready to be sent to a worker."""
-    try:
-        return cloudpickle.dumps(payload)
-    except (TypeError, ValueError, pickle.PicklingError) as error:
-        raise ModelError(
-            f"the options cannot be sent to a worker ({error}); give the solver by name"
-        ) from None
-
-
 def in_parallel(
     model: CompiledModel, checked: Sequence[Options], order: Iterable[int], executor: object
 ) -> Generator[Finished, None, None]:
@@ -122,11 +109,9 @@ def in_parallel(
             return Finished(position, without_solution("error", message, options), False)
         if solution.score is None:
             return Finished(position, solution, refused)
-        if options.definitions not in records:
-            records[options.definitions] = record_of(model, options)
-        return Finished(
-            position, attached(solution, records[options.definitions], options), refused
-        )
+        if _kind(options) not in records:
+            records[_kind(options)] = record_of(model, options)
+        return Finished(position, attached(solution, records[_kind(options)], options), refused)
 
     try:
         for position in order:

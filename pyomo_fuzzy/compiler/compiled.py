@@ -54,6 +54,14 @@ class Names(Sequence[str]):
         """The name of the component, and the index in it; None for a scalar."""
         return self._stems[position], self._indices[position]
 
+    @staticmethod
+    def extended(names: Sequence[str], labels: Sequence[str]) -> Names:
+        """Some names with more after them. None is spelled out for it."""
+        joined = Names(labels)
+        known = names if isinstance(names, Names) else Names(names)
+        joined._stems[:0], joined._indices[:0] = known._stems, known._indices
+        return joined
+
     def __getstate__(self) -> dict[str, Any]:
         # An index can be any object, such as a network's node, and need not survive pickling.
         parts = list(map(plain_parts, self._stems, self._indices))

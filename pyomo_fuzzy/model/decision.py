@@ -14,8 +14,9 @@ from pyomo_fuzzy.model.base import FuzzyBlock, IndexedFuzzyBlock, ScalarFuzzyBlo
 from pyomo_fuzzy.model.declaration import Declaration
 
 OPTION_NAMES = (
-    "method", "weights", "limits", "alpha", "reading", "objective_reading", "readings",
-    "definitions", "beta", "pareto", "solver", "nlp_solver", "time_limit", "tee", "solver_options",
+    "method", "weights", "limits", "ranges", "alpha", "reading", "objective_reading", "readings",
+    "definitions", "recourse", "first_stage", "beta", "pareto", "solver", "nlp_solver",
+    "time_limit", "tee", "solver_options",
 )  # fmt: skip
 
 # The others' own values can be callables or dicts, so those cannot mean rules or entries.
@@ -37,7 +38,11 @@ class FuzzyDecisionData(Declaration):
         is_rule = key in ("method", "weights") and type(given).__name__ == "function"
         if key in _TAKE_RULES or by_member or is_rule:
             return argument(self, arguments, key)
-        if isinstance(given, IndexedComponent) and key != "weights":
+        if isinstance(given, IndexedComponent) and key not in (
+            "weights",
+            "recourse",
+            "first_stage",
+        ):
             return argument(self, arguments, key)
         return given
 

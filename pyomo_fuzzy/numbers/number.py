@@ -343,6 +343,11 @@ def mean_cut(number: FuzzyNumber, t: float) -> Interval:
     return min(low, high), high
 
 
+def of_cuts(cuts: Cuts) -> FuzzyNumber:
+    """The number with these cuts, which are taken to be nested."""
+    return _General(cuts)
+
+
 def cuts_at(number: FuzzyNumber, levels: np.ndarray) -> np.ndarray | None:
     """The lower ends and the upper ends at many levels, for a shape that gives them at once."""
     return number._source.at(levels) if isinstance(number, _General) else None

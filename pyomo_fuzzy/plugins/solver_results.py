@@ -28,6 +28,7 @@ _ENDINGS = {
     "iteration limit": (SolverStatus.aborted, TerminationCondition.maxIterations),
     "node limit": (SolverStatus.aborted, TerminationCondition.maxEvaluations),
     "objective limit": (SolverStatus.aborted, TerminationCondition.minFunctionValue),
+    "not proved": (SolverStatus.warning, TerminationCondition.feasible),
     # In Pyomo, "optimal" is within the gap that the user set; the bounds say how near it is.
     "gap limit": (SolverStatus.ok, TerminationCondition.optimal),
 }

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import weakref
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import compress, pairwise
@@ -35,6 +35,8 @@ class Program:
 
     def __init__(self, model: CompiledModel, solvers: Solvers, chain: Chain | None = None) -> None:
         self.model = model
+        #: The model as it was declared.
+        self.source = model
         #: The reformulations that made `model` from the user's.
         self.chain = chain or Chain()
         self.solvers = solvers
@@ -43,6 +45,8 @@ class Program:
         self.last_limit = "time limit"
         #: The names of the rows whose big-M was taken from the `BigM` suffix.
         self.trusted_big_m: dict[str, None] = {}
+        #: If set, it runs each optimisation, and adds the rows that a point turns out to break.
+        self.lazy_rows: Callable[..., Any] | None = None
         self._columns: dict[Hashable, int] = {}
         self._keys: dict[tuple[Hashable, int], list[Hashable]] = {}
 

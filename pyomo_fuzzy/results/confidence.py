@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from pyomo_fuzzy.errors import ModelError
@@ -23,8 +23,13 @@ if TYPE_CHECKING:
 _MOST_STEPS = 2000
 
 
-def confidence_table(plan: Plan) -> pandas.DataFrame:
-    """A row with two sides holds as far as the weaker of them does."""
+def confidence_table(
+    plan: Plan, joint: Mapping[str, tuple[float, float]] | None = None
+) -> pandas.DataFrame:
+    """A row with two sides holds as far as the weaker of them does.
+
+    `joint` has the possibility and necessity of further rows.
+    """
     import pandas
 
     measures, refusals = [], []
@@ -42,7 +47,8 @@ def confidence_table(plan: Plan) -> pandas.DataFrame:
         measures.append((possibility, necessity, (possibility + necessity) / 2))
     if refusals:
         warnings.warn(f"{len(refusals)} of the rows have no measures. {refusals[0]}", stacklevel=3)
-    index = pandas.Index(list(plan.record.rows), name="row")
+    measures += [(*pair, sum(pair) / 2) for pair in (joint or {}).values()]
+    index = pandas.Index([*plan.record.rows, *(joint or ())], name="row")
     return pandas.DataFrame(measures, index, ["possibility", "necessity", "credibility"], float)
 
 

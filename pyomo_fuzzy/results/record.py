@@ -13,6 +13,7 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredConstraint
 from pyomo_fuzzy.compiler.inputs import Inputs
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
+from pyomo_fuzzy.results.source import Source
 
 
 class UncertainRow(NamedTuple):
@@ -25,7 +26,12 @@ class UncertainRow(NamedTuple):
 class ModelRecord:
     """Variable k is column k, and fuzzy parameter k is column -1 - k."""
 
-    def __init__(self, model: CompiledModel) -> None:
+    #: Empty in what was loaded from JSON, or pickled before release 0.3.
+    source = Source()
+
+    def __init__(self, model: CompiledModel, declared: CompiledModel | None = None) -> None:
+        """`declared` is the model before any reformulation."""
+        self.source = Source(declared)
         self.names: Sequence[str] = model.names
         self.parameter_names: Sequence[str] = model.parameter_names
         self.numbers = model.numbers

@@ -10,30 +10,39 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Iterator, Sequence
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.algorithms.simulation.draws import Expressions, Sampler, runs
+from pyomo_fuzzy.algorithms.progress import progress_bar
+from pyomo_fuzzy.algorithms.recourse.draws import reactions_to
+from pyomo_fuzzy.algorithms.simulation.draws import Expressions, GivenDraws, Sampler, runs
+from pyomo_fuzzy.compiler.compiled import DeclaredGoal
 from pyomo_fuzzy.deferred import Axes, pandas
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.results.base import SavedResult
+from pyomo_fuzzy.results.given_data import many_sets
 from pyomo_fuzzy.results.plan import Plan
 from pyomo_fuzzy.results.plots.simulations import plot_simulation
+from pyomo_fuzzy.results.reacting import Reacting
 from pyomo_fuzzy.results.reports.document import Document
 from pyomo_fuzzy.results.reports.simulations import describe
 from pyomo_fuzzy.results.storage import results as stored
 from pyomo_fuzzy.results.storage.shapes import Record
 from pyomo_fuzzy.results.tables import simulations
 from pyomo_fuzzy.results.tables.layout import Table
-from pyomo_fuzzy.results.tables.simulations import LAWS
+from pyomo_fuzzy.results.tables.simulations import GIVEN, LAWS
 
 #: The most numbers that a simulation keeps: one for each draw of each fuzzy objective, and two.
 MOST_KEPT = 10**8
 #: Rows and draws are taken in blocks of this shape, which bounds the memory in use.
 _BLOCK_ROWS, _BLOCK_DRAWS = 256, 4096
+
+_DRAWN = [law for law in LAWS if law != GIVEN]
 
 _Side = tuple[Expr, float]
 
@@ -41,16 +50,39 @@ _Side = tuple[Expr, float]
 class Simulation(SavedResult):
     """Returned by `Solution.simulate()`. Print it for a summary."""
 
-    def __init__(self, plan: Plan, draws: int, seed: int | None, law: str) -> None:
+    #: What the summary adds. Like the next three, it is missing from older pickles.
+    notes: tuple[str, ...] = ()
+    #: What `data` is drawn from again, or the user's own draws.
+    _parameter_names: Sequence[str] | None = None
+    _numbers: Sequence[FuzzyNumber] = ()
+    _given: np.ndarray | None = None
+
+    def __init__(
+        self,
+        plan: Plan,
+        draws: int,
+        seed: int | None,
+        law: str,
+        data: Any = None,
+        reacting: Reacting | None = None,
+        executor: object = None,
+        progress: bool | None = None,
+    ) -> None:
+        record = plan.record
+        self._parameter_names, self._numbers = record.parameter_names, record.numbers
+        if data is not None:
+            self._given, notes = many_sets(record, data)
+            self.notes, draws = tuple(notes), self._given.shape[1]
         #: How many sets of data were drawn.
         self.draws = _whole(draws, "draws", least=1)
         #: The seed that repeats this simulation, also if none was given.
         self.seed = secrets.randbits(32) if seed is None else _whole(seed, "seed", least=0)
-        if not isinstance(law, str) or law not in LAWS:
-            raise ModelError(f"simulate: unknown law {law!r}; the valid ones are {', '.join(LAWS)}")
-        #: The probability law that was assumed.
-        self.law = law
-        record = plan.record
+        if not isinstance(law, str) or law not in _DRAWN:
+            raise ModelError(
+                f"simulate: unknown law {law!r}; the valid ones are {', '.join(_DRAWN)}"
+            )
+        #: The probability law that was assumed, or "given" for draws of the user's own.
+        self.law = law if data is None else GIVEN
         objectives = {name: plan.at(record.expressions[name]) for name in record.directions}
         fuzzy = {name: expr for name, expr in objectives.items() if not expr.is_constant}
         if self.draws * (len(fuzzy) + 2) > MOST_KEPT:
@@ -58,7 +90,7 @@ class Simulation(SavedResult):
                 f"simulate: {self.draws:,} draws are too many to keep; this model allows "
                 f"{MOST_KEPT // (len(fuzzy) + 2):,}"
             )
-        sampler = Sampler(record.numbers, record.parameter_names, self.seed, law)
+        sampler = self._sampler()
         drawn = dict(zip(fuzzy, self._drawn(list(fuzzy.values()), sampler), strict=True))
         #: Each objective's values; a single number for one that the data does not move.
         self._objectives = {name: drawn.get(name, e.constant) for name, e in objectives.items()}
@@ -70,6 +102,20 @@ class Simulation(SavedResult):
         rows = [plan.excesses(row) for row in record.rows.values()]
         for block in runs(len(rows), _BLOCK_ROWS):
             self._try_rows(rows[block.start : block.stop], block, sampler)
+        if reacting is not None and reacting.recourse.rules is None:
+            self._react(reacting, executor, progress)
+
+    @property
+    def data(self) -> pandas.DataFrame:
+        """The draws: a row for each, and a column for each fuzzy parameter."""
+        if (names := self._parameter_names) is None:
+            raise ModelError("this simulation is from a release before 0.3, which kept no draws")
+        if len(names) * self.draws > MOST_KEPT:
+            raise ModelError(
+                f"data: {self.draws:,} draws of {len(names):,} parameters are too many"
+            )
+        values = self._sampler().values(range(len(names)), range(self.draws))
+        return pandas.DataFrame(values.T, pandas.RangeIndex(self.draws, name="draw"), list(names))
 
     @property
     def reliability(self) -> float:
@@ -121,6 +167,36 @@ class Simulation(SavedResult):
 
     def _summary(self) -> list[str | Table]:
         return simulations.summary(self)
+
+    def _sampler(self) -> Sampler:
+        if self._given is not None:
+            return GivenDraws(self._given)
+        return Sampler(self._numbers, self._parameter_names or (), self.seed, self.law)
+
+    def _react(self, reacting: Reacting, executor: object, progress: bool | None) -> None:
+        """Add the second stage. A draw without a reaction fails where the nearest does."""
+        stages, draw = reacting.stages, partial(self._sampler().values, range(len(self._numbers)))
+        aims = (goal.name for goal in stages.second.goals if isinstance(goal, DeclaredGoal))
+        values = {name: np.full(self.draws, np.nan) for name in aims}
+        failures = {name: np.zeros(4) for name in reacting.rows}
+        stream = reactions_to(stages, reacting.x, reacting.options, draw, self.draws, executor)
+        with progress_bar("simulate", self.draws, progress, "draw") as bar:
+            for number, reached in enumerate(stream):
+                for name, value in reached.values.items():
+                    values[name][number] = value
+                for name, size in reached.failures.items():
+                    is_known, size = size == size, np.nan_to_num(size)
+                    row = failures.setdefault(name, np.zeros(4))
+                    row[:] = row[0] + 1, row[1] + is_known, row[2] + size, max(row[3], size)
+                    self._failed[number] += 1
+                    self._violation[number] += size
+                bar.update()
+        known = self._objectives | values
+        self._objectives = {name: known[name] for name in stages.order if name in known}
+        self._row_names += failures
+        self._failures = np.vstack([self._failures, *failures.values()])
+        if reacting.recourse.waits.any():
+            self.notes += ("The recourse variables are chosen anew in each draw.",)
 
     def _drawn(self, exprs: Sequence[Expr], sampler: Sampler) -> Iterator[np.ndarray]:
         for block in runs(len(exprs), _BLOCK_ROWS):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,8 @@ from pyomo.core.staleflag import StaleFlagManager
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algorithms.bilevel.hierarchy import distance
+from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.recourse.request import waiting_under
 from pyomo_fuzzy.algorithms.stability.optimum import Optimum
 from pyomo_fuzzy.compiler.columns import load_value
 from pyomo_fuzzy.compiler.compiled import CompiledModel
@@ -31,16 +33,21 @@ from pyomo_fuzzy.model.bilevel import check_norm
 from pyomo_fuzzy.model.param.reports import plain_values
 from pyomo_fuzzy.model.pyomo_objects import sides_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.reformulate.data import by_column, most_plausible
 from pyomo_fuzzy.reformulate.readings.extension import extended
 from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
+from pyomo_fuzzy.reformulate.recourse.facts import Recourse
 from pyomo_fuzzy.results import suffixes
 from pyomo_fuzzy.results.base import SavedResult
 from pyomo_fuzzy.results.confidence import confidence_table
+from pyomo_fuzzy.results.fields import AT_GIVEN_DATA, fields_of
+from pyomo_fuzzy.results.given_data import one_set
 from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.loaded import answer_for
 from pyomo_fuzzy.results.options import UsedOptions
 from pyomo_fuzzy.results.plan import Plan, reported_name
 from pyomo_fuzzy.results.plots.memberships import plot_solution
+from pyomo_fuzzy.results.reacting import Reacting, RuledPlan
 from pyomo_fuzzy.results.record import ModelRecord
 from pyomo_fuzzy.results.reports.document import Document
 from pyomo_fuzzy.results.reports.solutions import describe
@@ -50,6 +57,7 @@ from pyomo_fuzzy.results.storage import results as stored
 from pyomo_fuzzy.results.storage.shapes import Record
 from pyomo_fuzzy.results.tables import solutions
 from pyomo_fuzzy.results.tables.layout import Table, as_html
+from pyomo_fuzzy.results.tables.rules import rule_frame
 from pyomo_fuzzy.results.variables import Decisions, decisions_of, variable_frame
 
 #: The status of a solve that ended in each of these errors.
@@ -72,7 +80,8 @@ class Solution(SavedResult):
     """Print it for a table of the goals. A sweep's point without a solution has only a status."""
 
     #: "optimal", "locally optimal", or what stopped the solver: "time limit", "node limit" and
-    #: so on. In a sweep also "infeasible", "unbounded", "error" or "interrupted".
+    #: so on. Under recourse also "not proved". In a sweep also "infeasible", "unbounded",
+    #: "error" or "interrupted".
     status: str
     #: The method's own objective value; with a single ordinary objective, its value.
     score: float | None = None
@@ -116,6 +125,7 @@ class Solution(SavedResult):
     _options: UsedOptions | None = None
     #: A value for each of the record's fuzzy parameters.
     _data: np.ndarray | None = None
+    _recourse: Recourse | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key in self.__dataclass_fields__}
@@ -166,7 +176,9 @@ class Solution(SavedResult):
 
     @property
     def approximate(self) -> bool:
-        """Whether a linearised goal stood in for the true one."""
+        """Whether something simpler stood in: a linearised goal, affine rules or a few levels."""
+        if self._recourse is not None and self._recourse.approximate:
+            return True
         return any(goal.linearisation_error is not None for goal in self.goals.values())
 
     def distance(self, norm: float = 2) -> float:
@@ -177,8 +189,8 @@ class Solution(SavedResult):
     def value(self, var: Any) -> Any:
         """The value of a variable, objective, goal or any expression, with the solve's own data.
 
-        Fuzzy data is read as the objectives were. A variable or goal may be given by name, and
-        an indexed component gives a dict.
+        Fuzzy data is read as the objectives were, or under recourse taken from `data`. A variable
+        or goal may be given by name, and an indexed component gives a dict.
         """
         self._require_point()
         if _is_indexed(var):
@@ -203,31 +215,91 @@ class Solution(SavedResult):
     def fuzzy_value(self, expr: Any) -> Any:
         """The `FuzzyNumber` that an expression, objective or goal may come to under this plan.
 
-        It takes whatever `value` takes.
+        It takes whatever `value` takes. Under recourse it allows for the reaction.
         """
         if _is_indexed(expr):
             return {index: self.fuzzy_value(member) for index, member in expr.items()}
         name = expr if isinstance(expr, str) else reported_name(expr) if _is_member(expr) else None
         with blamed_on(name or "fuzzy_value"):
-            return self._fuzzy_value(expr)
+            return self._fuzzy_value(expr, name or "The expression")
 
     def confidence(self) -> pandas.DataFrame:
         """For each row with fuzzy data, how far it holds under this plan.
 
-        The columns are `possibility`, `necessity` and `credibility`.
+        The columns are `possibility`, `necessity` and `credibility`. Rows that hold a recourse
+        variable share one measure: that some reaction meets them all.
         """
-        return confidence_table(self._plan)
+        if self._recourse is None:
+            return confidence_table(self._plan)
+        reacting = self._reacting("confidence")
+        return confidence_table(reacting.settled, reacting.joint_measures())
+
+    def react(
+        self, data: Mapping[Any, Any], *, recourse: Any = None, first_stage: Any = None
+    ) -> Solution:
+        """The solution once the data are known, with the first stage held.
+
+        Parameters
+        ----------
+        data:
+            Values by the names of fuzzy parameters. The rest take their most plausible.
+        recourse, first_stage:
+            What may react, if not what waited in the solve.
+
+        Raises
+        ------
+        InfeasibleError
+            If there is no reaction. It names the rows.
+        """
+        reacting, record = self._reacting("react", recourse, first_stage), self._plan.record
+        answer, seconds = reacting.answer(one_set(record, data))
+        fields = fields_of(answer, reacting.options, record, seconds)
+        return replace(self, **fields | AT_GIVEN_DATA)
+
+    def rule(self, variable: Any) -> pandas.DataFrame:
+        """The affine rule of a variable that was solved for with `Adapt`.
+
+        It has a row for each member, a column `constant`, and one for each fuzzy parameter.
+        """
+        self._require_point()
+        if self._recourse is None or self._recourse.rules is None:
+            raise ModelError(
+                "this solution has no affine rules; ask react(data), or solve under a cautious "
+                "reading with recourse=[fz.Adapt(variables, to=data)]"
+            )
+        return rule_frame(self._plan.record, self._require_point(), self._recourse.rules, variable)
 
     def simulate(
-        self, draws: int = 1000, seed: int | None = None, *, law: str = "cuts"
+        self,
+        draws: int = 1000,
+        seed: int | None = None,
+        *,
+        law: str = "cuts",
+        data: Any = None,
+        recourse: Any = None,
+        first_stage: Any = None,
+        executor: object = None,
+        progress: bool | None = None,
     ) -> Simulation:
-        """Try this plan against drawn data.
+        """Try this plan against drawn data. With one seed, all plans meet the same data.
 
-        Under the law `"cuts"` each parameter takes a level uniformly, and then a value uniformly
-        in that cut. Under `"uniform"` it is uniform over its support. With one seed, all plans
-        meet the same data.
+        Parameters
+        ----------
+        law:
+            Under `"cuts"` each parameter takes a level uniformly, and then a value uniformly in
+            that cut. Under `"uniform"` it is uniform over its support.
+        data:
+            Draws of your own, in place of the law's: a table with a column for each name.
+        recourse, first_stage:
+            What is chosen anew in each draw; by default, what waited in the solve.
+            `recourse=False` holds every variable.
+        executor, progress:
+            As for `sweep`. They matter only where variables react.
         """
-        return Simulation(self._plan, draws, seed, law)
+        if self._recourse is None and not recourse and first_stage is None:
+            return Simulation(self._plan, draws, seed, law, data)
+        reacting = self._reacting("simulate", recourse, first_stage)
+        return Simulation(reacting.settled, draws, seed, law, data, reacting, executor, progress)
 
     def load(self, model: BlockData) -> None:
         """Put this solution's values into the model's variables and suffixes, matched by name."""
@@ -252,7 +324,8 @@ class Solution(SavedResult):
     def stability(self) -> Stability:
         """The weights, and the values of rho, for which this point stays optimal."""
         self._require_point()
-        assert self._optimum is not None
+        if self._optimum is None:
+            raise ModelError("a solution with recourse has no stability set; sweep over weights")
         return Stability(self._optimum)
 
     def to_frame(self, variable: Any = None) -> pandas.DataFrame:
@@ -310,13 +383,38 @@ class Solution(SavedResult):
             )
         return Plan(self._record, x)
 
-    def _fuzzy_value(self, expr: Any) -> FuzzyNumber:
-        plan = self._plan
-        return extended(Expr.of(plan.evaluate(expr)), plan.numbers)
+    def _fuzzy_value(self, expr: Any, name: str) -> FuzzyNumber:
+        plan, recourse = self._plan, self._recourse
+        if recourse is not None:
+            waiting = {j: Expr.column(j) for j in np.flatnonzero(recourse.waits).tolist()}
+            plan = RuledPlan(plan.record, self._require_point(), recourse.rules or waiting)
+        found = Expr.of(plan.evaluate(expr))
+        if found.outline.greatest_column < 0:
+            return extended(found, plan.numbers)
+        return self._reacting("it").fuzzy_value(found, plan, name)
+
+    def _reacting(self, asker: str, recourse: Any = None, first_stage: Any = None) -> Reacting:
+        model = self._plan.record.source.model(asker)
+        # A time limit was for the search, and a reaction is read at given data.
+        used = {key: v for key, v in self.options.items() if key not in ("time_limit", "readings")}
+        ranged = {name: g for name, g in self.goals.items() if not math.isnan(g.membership)}
+        ranges = {name: (goal.target, goal.limit) for name, goal in ranged.items()}
+        changes = {"recourse": recourse, "first_stage": first_stage}
+        options = Options({}, used | changes | {"ranges": ranges if self.method else None})
+        facts = self._recourse
+        if facts is None or recourse is not None or first_stage is not None:
+            waiting = waiting_under(model, options)
+            if waiting.has_rules:
+                raise ModelError(f"{asker}: affine rules come from a solve; give Adapt to that")
+            facts = Recourse(waiting.columns)
+        return Reacting(model, self._require_point(), facts, options)
 
     def _read(self, expr: Expr, given: Any, name: str | None) -> float:
         """An expression in fuzzy parameters, read as the goal that it is, or moves with."""
         plan = self._plan
+        if self._recourse is not None and self._data is not None:
+            others = most_plausible(plan.numbers[len(self._data) :])
+            return expr.evaluate(by_column(np.append(self._data, others)))
         goal, direction = name, plan.record.directions.get(name or "")
         if not direction:
             goal, direction = plan.leaning(expr)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -47,6 +48,21 @@ def minimise(
             bound = None if outcome.bound is None else outcome.bound + cost.constant
             return replace(outcome, bound=bound, active_set=None)
         cost = linearised
+    solve = partial(_solve, name, cost, start, restarts, score_sign)
+    if (lazy_rows := region.program.lazy_rows) is not None:
+        return lazy_rows(region, cost, solve, share)
+    return solve(region, share)
+
+
+def _solve(
+    name: str,
+    cost: Expr,
+    start: np.ndarray | None,
+    restarts: bool,
+    score_sign: float,
+    region: Region,
+    share: float,
+) -> Outcome:
     # A linear solver scales for itself, and whole costs let it round its bounds.
     is_linear = cost.is_affine and not region.nonlinear
     scale = 1.0 if is_linear else largest_coefficient(cost)

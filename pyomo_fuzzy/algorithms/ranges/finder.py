@@ -19,6 +19,7 @@ from pyomo_fuzzy.algebra.structure import (
 from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
 from pyomo_fuzzy.algorithms.optimise.minimise import maximise
 from pyomo_fuzzy.algorithms.optimise.outcome import NoPoint, Outcome, no_optimum, point_of, weakest
+from pyomo_fuzzy.algorithms.ranges.held import HeldRanges, with_held_range
 from pyomo_fuzzy.algorithms.ranges.payoff import PayoffTable
 from pyomo_fuzzy.algorithms.tolerances import (
     AT_LIMIT,
@@ -73,9 +74,16 @@ class Ranges:
 
 
 class RangeFinder:
-    """`mode` says where a missing limit comes from: "payoff", "worst" or "normalised"."""
+    """`mode` says where a missing limit comes from: "payoff", "worst" or "normalised".
 
-    def __init__(self, region: Region, goals: Sequence[Goal], mode: str) -> None:
+    What `held` says of a goal takes the place of what would be found.
+    """
+
+    def __init__(
+        self, region: Region, goals: Sequence[Goal], mode: str, held: HeldRanges | None = None
+    ) -> None:
+        self._stated = goals
+        goals = [with_held_range(goal, held) for goal in goals] if held else goals
         self._region, self._goals, self._mode = region, goals, mode
         self._aims = [goal for goal in goals if not goal.is_constraint]
         self._best: dict[str, Outcome] = {}
@@ -96,10 +104,10 @@ class RangeFinder:
     def find(self) -> Ranges:
         """Complete every goal's range."""
         ranges = Ranges([])
-        for goal in self._goals:
-            if not goal.has_range:
+        for given, goal in zip(self._stated, self._goals, strict=True):
+            if not given.has_range:
                 sides, statuses = zip(*(self._complete(goal, s) for s in goal.sides), strict=True)
-                for stated, side in zip(goal.sides, sides, strict=True):
+                for stated, side in zip(given.sides, sides, strict=True):
                     if stated.limit is None:
                         ranges.limits.append(self._found_limit(goal, side))
                     if stated.limit is None and self._is_stuck_at_limit(side):
@@ -165,7 +173,7 @@ class RangeFinder:
 
     def _found_limit(self, goal: Goal, side: Side) -> Limit:
         bound = side.benefit_at(0)
-        if not side.span and not has_linear_levels(side.benefit):
+        if self._points and not side.span and not has_linear_levels(side.benefit):
             bound -= CURVED_LIMIT_SLACK * self._size(side.benefit)
         return Limit(goal.name, "limit", side, bound, goal.when)
 

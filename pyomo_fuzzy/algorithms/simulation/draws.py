@@ -102,6 +102,16 @@ class Sampler:
         return self._curves[k]
 
 
+class GivenDraws(Sampler):
+    """A user's own: a row for each parameter, and a column for each draw."""
+
+    def __init__(self, table: np.ndarray) -> None:
+        self._table = table
+
+    def values(self, parameters: Sequence[int], draws: range) -> np.ndarray:
+        return self._table[list(parameters), draws.start : draws.stop]
+
+
 class Expressions:
     """Several expressions in fuzzy parameters, evaluated together on a run of draws."""
 

@@ -10,11 +10,11 @@ from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import Executor, TimeoutError
 
 from pyomo_fuzzy.algorithms.engine import Engine
+from pyomo_fuzzy.algorithms.executors import as_executor, packed
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.analysis.front.criteria import Criteria
 from pyomo_fuzzy.analysis.front.explorer import OutOfTime
 from pyomo_fuzzy.analysis.front.subproblems import Query, Reply, answer
-from pyomo_fuzzy.analysis.workers import as_executor, packed
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.errors import FuzzyError, SolverError
 from pyomo_fuzzy.reformulate.region import Program

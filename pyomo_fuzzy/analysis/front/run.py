@@ -18,6 +18,7 @@ from pyomo.core.base.block import BlockData
 from pyomo_fuzzy.algorithms.deadline import time_share
 from pyomo_fuzzy.algorithms.engine import Engine
 from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.progress import progress_bar
 from pyomo_fuzzy.algorithms.ranges.finder import NoPoint, no_optimum
 from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.analysis.front.corners import search_corners
@@ -29,7 +30,6 @@ from pyomo_fuzzy.analysis.front.report import Findings, front_of
 from pyomo_fuzzy.analysis.front.sample import search_sample
 from pyomo_fuzzy.analysis.front.subproblems import answer
 from pyomo_fuzzy.analysis.front.zones import search_zones
-from pyomo_fuzzy.analysis.sweep import progress_bar
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.errors import FuzzyError, ModelError, SolverError, TimeLimitError, UnboundedError
 from pyomo_fuzzy.results.front import Front

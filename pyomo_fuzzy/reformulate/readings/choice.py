@@ -116,10 +116,10 @@ class Choice:
         for member in members:
             for name in member.names:
                 within.setdefault(name, []).append(member)
-        spellings = {} if given.keys() <= within.keys() else {_bare(one): one for one in within}
+        spellings = {} if given.keys() <= within.keys() else {bare(one): one for one in within}
         readings: dict[str, AnyReading] = {}
         for key, reading in given.items():
-            name = key if key in within else spellings.get(_bare(key), key)
+            name = key if key in within else spellings.get(bare(key), key)
             if name not in within:
                 raise ModelError(f"readings: {self._why_unknown(name, within)}")
             if name in readings:
@@ -137,7 +137,9 @@ class Choice:
 
     def _why_unknown(self, name: str, within: dict[str, list[_Member]]) -> str:
         model = self._model
-        parameters = {-1 - k for k, one in enumerate(model.parameter_names) if name in _names(one)}
+        parameters = {
+            -1 - k for k, one in enumerate(model.parameter_names) if name in enclosing_names(one)
+        }
         if parameters:
             users = [row.name for row in model.fuzzy_rows if row.expr.columns() & parameters]
             users += [goal.name for goal in model.goals if _data_of(goal) & parameters]
@@ -145,15 +147,15 @@ class Choice:
                 f"{name} is a fuzzy parameter, and a reading belongs to a constraint or an "
                 f"objective; name those that use it: {listed(users)}"
             )
-        if any(name in _names(one) for one in model.definition_names):
+        if any(name in enclosing_names(one) for one in model.definition_names):
             return (
                 f"{name} only defines a variable, so it is read with the objective; name that, "
                 "or pass definitions=False"
             )
-        if any(name in _names(one) for one in model.names):
+        if any(name in enclosing_names(one) for one in model.names):
             return f"{name} is a variable with no fuzzy bound; name a constraint or an objective"
         head = f"there is no active constraint, objective, goal or block named {name!r}"
-        stem = next((one for one in _names(name) if one in within), None)
+        stem = next((one for one in enclosing_names(name) if one in within), None)
         if stem is not None:
             held = listed([member.name for member in within[stem]])
             return f"{head}; {stem} " + ("stands alone" if held == stem else f"holds {held}")
@@ -167,9 +169,9 @@ class Choice:
 def _members(model: CompiledModel) -> Iterator[_Member]:
     for rows, fuzzy in ((model.fuzzy_rows, True), (model.rows, False)):
         for row in rows:
-            yield _Member(row.name, _names(row.name), "constraint", fuzzy)
+            yield _Member(row.name, enclosing_names(row.name), "constraint", fuzzy)
     for goal in model.goals:
-        names = list(dict.fromkeys([*_names(goal.name), *_names(goal.family)]))
+        names = list(dict.fromkeys([*enclosing_names(goal.name), *enclosing_names(goal.family)]))
         if isinstance(goal, DeclaredConstraint):
             yield _Member(goal.name, names, "constraint", min(_data_of(goal), default=0) < 0)
         else:
@@ -183,14 +185,14 @@ def _data_of(goal: DeclaredGoal | DeclaredConstraint) -> set[int]:
     return goal.body.columns().union(*(e.columns() for _, *data in goal.sides for e in data))
 
 
-def _names(name: str) -> list[str]:
+def enclosing_names(name: str) -> list[str]:
     """The name, then those of the components and blocks around it."""
     starts = [name[: joint.start()] for joint in _JOINT.finditer(name)]
     # A dot within an index, as in x[0.5], joins nothing.
     return [name, *(one for one in starts[::-1] if one.count("[") == one.count("]"))]
 
 
-def _bare(name: str) -> str:
+def bare(name: str) -> str:
     """So that `demand['north', 1]` is taken for Pyomo's `demand[north,1]`."""
     return re.sub(r"""['"\s]""", "", name)
 

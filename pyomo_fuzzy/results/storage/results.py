@@ -10,9 +10,10 @@ import numpy as np
 
 from pyomo_fuzzy.reformulate.readings.end_weights import End
 from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
+from pyomo_fuzzy.reformulate.recourse.facts import Recourse
 from pyomo_fuzzy.results.goals import GoalResult, GoalResults
 from pyomo_fuzzy.results.options import UsedOptions
-from pyomo_fuzzy.results.storage.model import FUZZY, MODEL, NAMES
+from pyomo_fuzzy.results.storage.model import EXPRESSION, FUZZY, MODEL, NAMES
 from pyomo_fuzzy.results.storage.optimum import CRISP_GOAL, OPTIMUM, OPTION, POINTS
 from pyomo_fuzzy.results.storage.shapes import (
     ARRAY,
@@ -71,6 +72,15 @@ _OBJECTIVES = Record(
 )
 
 
+_RECOURSE = Record(
+    "recourse",
+    Recourse,
+    waits=Converted(INTEGER_ARRAY, lambda waits: waits.astype(int), lambda flags: flags > 0),
+    rules=Maybe(Converted(ListOf(Tuple(INTEGER, EXPRESSION)), dict.items, dict)),
+    approximate=FLAG,
+)
+
+
 class _Solutions(Record):
     def read(self, data: Any, tables: Tables) -> Any:
         solution = super().read(data, tables)
@@ -115,6 +125,7 @@ def solution(kind: Callable[..., Any]) -> Record:
         _names=NAMES,
         _x=Maybe(ARRAY),
         _data=Maybe(ARRAY),
+        _recourse=Maybe(_RECOURSE),
         _suffixes=Maybe(ByName(ByName(NUMBER))),
         _record=Maybe(MODEL),
         _objectives=Maybe(_OBJECTIVES),
@@ -186,6 +197,10 @@ def simulation(kind: type) -> Record:
         _failures=ListOf(Tuple(*[NUMBER] * 4), lambda rows: np.reshape(rows, (-1, 4))),
         _failed=INTEGER_ARRAY,
         _violation=ARRAY,
+        notes=TEXTS,
+        _parameter_names=Maybe(NAMES),
+        _numbers=ListOf(FUZZY),
+        _given=Maybe(ListOf(ARRAY, np.array)),
     )
 
 

@@ -12,15 +12,18 @@ if TYPE_CHECKING:
     from pyomo_fuzzy.results.simulation import Simulation
 
 
+GIVEN = "given"
 #: What each law assumes of a parameter.
 LAWS = {
     "cuts": "takes a uniform level, and a uniform value in that cut",
     "uniform": "is uniform over its support",
+    GIVEN: "takes the values in the table that was given",
 }
 
 
 def summary(simulation: Simulation) -> list[str | Table]:
-    parts: list[str | Table] = [f"Simulation: {simulation.draws} draws   seed: {simulation.seed}"]
+    source = "from the table given" if simulation.law == GIVEN else f"  seed: {simulation.seed}"
+    parts: list[str | Table] = [f"Simulation: {simulation.draws} draws {source}"]
     objectives, rows = simulation.objectives, simulation.rows
     if len(rows):
         parts.append(f"Every row holds in {percent(simulation.reliability)} of the draws.")
@@ -41,6 +44,9 @@ def summary(simulation: Simulation) -> list[str | Table]:
     for name, values in simulation._objectives.items():
         if undefined := np.count_nonzero(np.isnan(values)):
             parts.append(f"Note: {name} is undefined in {undefined} draws, which are left out.")
+    parts += [f"Note: {note}" for note in simulation.notes]
+    if simulation.law == GIVEN:
+        return parts
     if not len(rows) and not any(map(np.ndim, simulation._objectives.values())):
         return [*parts, "Note: No row or objective moves with fuzzy data, so all draws are alike."]
     law = f"each parameter independently {LAWS[simulation.law]}"

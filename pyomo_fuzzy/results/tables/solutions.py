@@ -6,9 +6,11 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from pyomo_fuzzy.compiler.inputs import label_of
 from pyomo_fuzzy.deferred import pandas
-from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.results.goals import GoalResult
@@ -25,9 +27,14 @@ _GOAL_COLUMNS = ("value", "membership", "target", "limit", "weight", "binding")
 def _status(solution: Solution) -> str:
     gap = "unknown" if solution.gap is None else f"{solution.gap:.3%}"
     meanings = {"optimal": " (global)", "locally optimal": " (not proved global)"}
+    if solution.status == "not proved":
+        return "not proved" + f", bound {cell(solution.bound)}" * (solution.bound is not None)
     if solution.status not in meanings:
         return f"{solution.status}, gap {gap}"
-    approximate = " for the linearised goals, so approximate" * solution.approximate
+    stand_in = "for the linearised goals"
+    if (recourse := solution._recourse) and recourse.approximate:
+        stand_in = "among affine rules" if recourse.rules else "for a simpler problem"
+    approximate = f" {stand_in}, so approximate" * solution.approximate
     return solution.status + meanings[solution.status] + approximate
 
 
@@ -48,6 +55,7 @@ def summary(solution: Solution, with_decisions: bool = False) -> list[str | Tabl
         f"Status: {_status(solution)}",
         "   ".join(f"{key}: {cell(value)}" for key, value in settings.items() if value is not None),
         *_own_readings(solution),
+        *_recourse(solution),
         f"Score: {cell(solution.score)}   satisfaction: {cell(_grade(solution.satisfaction))}",
         "Decisions: see .variables, .to_frame(variable) or .save(path)",
     ]
@@ -90,6 +98,16 @@ def _decisions(solution: Solution) -> list[str | Table]:
     return [table] if rows else ["Every variable is zero."]
 
 
+def _recourse(solution: Solution) -> list[str]:
+    if solution._recourse is None:
+        return []
+    waiting = np.flatnonzero(solution._recourse.waits).tolist()
+    stems = [
+        *dict.fromkeys(solution._names[j].rpartition("[")[0] or solution._names[j] for j in waiting)
+    ]
+    return [f"Recourse: {some_of(stems)}, shown at the data in .data"] * bool(stems)
+
+
 def _own_readings(solution: Solution) -> list[str]:
     shown = [f"{name}: {reading}" for name, reading in solution.readings.items()][:_MOST_READINGS]
     hidden = len(solution.readings) - len(shown)
@@ -114,6 +132,9 @@ def fuzzy_values(solution: Solution, goals: Iterable[str]) -> dict[str, FuzzyNum
 
 
 def _fuzzy_values(solution: Solution, goals: list[GoalResult]) -> list[str | Table]:
+    if solution._recourse is not None and solution._recourse.rules is None:
+        # Each cut would take further solves.
+        return []
     rows: list[list[Any]] = []
     for name, number in fuzzy_values(solution, (goal.name for goal in goals)).items():
         if number is None:

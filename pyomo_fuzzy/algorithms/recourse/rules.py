@@ -1,0 +1,55 @@
+"""Many stages: the best affine rules, and among those the best at the most plausible data."""
+
+from __future__ import annotations
+
+from pyomo_fuzzy.algebra.expression import combine
+from pyomo_fuzzy.algorithms.answer import Answer
+from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
+from pyomo_fuzzy.algorithms.recourse.work import Work
+from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
+from pyomo_fuzzy.errors import InfeasibleError
+from pyomo_fuzzy.reformulate.data import by_column, most_plausible
+from pyomo_fuzzy.reformulate.decision_rules import DecisionRules
+from pyomo_fuzzy.reformulate.goals import traded_off
+from pyomo_fuzzy.reformulate.recourse.cases import is_directed
+from pyomo_fuzzy.reformulate.recourse.facts import Recourse
+
+_NOTE = (
+    "The waiting variables follow affine rules. The plan is the best among those, and a freer "
+    "reaction may do better."
+)
+
+
+def best_rules(model: CompiledModel, rules: DecisionRules, work: Work) -> Answer:
+    """For a model that `rules` accepts."""
+    with work.engine(rules.apply(model)) as (engine, options):
+        try:
+            answer = engine.answer(options)
+        except InfeasibleError as error:
+            opening = "No affine rules serve all the data in the cuts."
+            raise InfeasibleError(f"{opening} {error}", error.conflict) from None
+        if options.pareto:
+            _best_when_plausible(model, answer)
+    assert answer.crisp is not None and answer.data is not None
+    answer.loaded, _ = rules.invert(answer.x, answer.crisp.objectives)
+    answer.data = rules.deciding_data(answer.x)
+    answer.recourse = Recourse(rules.waits, rules.rules(answer.x), approximate=True)
+    answer.notes.append(_NOTE)
+    return answer
+
+
+def _best_when_plausible(model: CompiledModel, answer: Answer) -> None:
+    """The worst case leaves most of a rule open, and a solver fills that in at random."""
+    plausible = by_column(most_plausible(model.numbers))
+    aims = {g.name: g for g in model.goals if isinstance(g, DeclaredGoal) and is_directed(g)}
+    sequence, terms = Lexicographic(answer.region, answer.x), []
+    traded = traded_off(answer.goals)
+    sequence.hold_all([goal for goal in traded if not goal.is_directed])
+    for goal in (goal for goal in traded if goal.is_directed):
+        [side], aim = goal.sides, aims[goal.family[0]]
+        sequence.hold(goal.name, side.benefit)
+        terms.append((side.segment.direction / (side.span or 1.0), aim.expr.substitute(plausible)))
+    if terms and (answer.method is None or answer.method.second_phase):
+        sequence.maximise("the value at the most plausible data", combine(terms))
+        assert sequence.x is not None
+        answer.x = sequence.x
