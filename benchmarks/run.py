@@ -29,6 +29,7 @@ import public_instances
 import relation_cost
 import simulation
 import stackelberg
+import stock_balance
 import three_goals
 from report import Row, print_table
 
@@ -58,6 +59,7 @@ CASES = {
     "large": Case(large_lp.rows, {"sources": 4, "markets": 6}),
     "existing": Case(existing_models.rows, {"plants": 3, "markets": 4}),
     "confidence": Case(confidence_sweep.rows, _SMALL_PLANT),
+    "stock": Case(stock_balance.rows, {"periods": 5}),
     "products": Case(expected_products.rows, {"count": 5}),
     "simulation": Case(simulation.rows, _SMALL_PLANT | {"draws": 200}),
     "front": Case(fronts.rows, {"sizes": ((2, 10, 1), (3, 8, 2))}),

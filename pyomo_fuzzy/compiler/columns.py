@@ -24,6 +24,7 @@ from pyomo_fuzzy.compiler.rows import fuzzy_rows
 from pyomo_fuzzy.errors import InfeasibleError, ModelError
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.param.values import holds_fuzzy
+from pyomo_fuzzy.pyomo_internals import declared_bounds
 
 #: A bound this close to a whole number admits it, as it does in solvers.
 _WHOLE = 1e-6
@@ -130,12 +131,12 @@ def _domain(
 def _has_fuzzy_bound(var: VarData) -> bool:
     """A fixed variable's crisp bounds are its owner's affair, but a fuzzy one is a risk."""
     return any(
-        type(bound) not in native_types and holds_fuzzy(bound) for bound in (var._lb, var._ub)
+        type(bound) not in native_types and holds_fuzzy(bound) for bound in declared_bounds(var)
     )
 
 
 def _crisp_bounds(var: VarData) -> tuple[float | None, float | None]:
-    for bound in (var._lb, var._ub):
+    for bound in declared_bounds(var):
         # Asked outright, Pyomo would log an error before it raised ours.
         if type(bound) not in native_types and value_of(bound, exception=False) is None:
             raise _FuzzyBound

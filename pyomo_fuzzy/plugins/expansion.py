@@ -74,8 +74,11 @@ class Expansion:
         own = self._collection.variables
         used = sorted(set().union(*(expr.columns() for expr in exprs)))
         variables = {j: own[j] for j in used if j < len(own) and isinstance(own[j], VarData)}
+        model = self._model
         added = {
-            j: Column(self._model.names[j], 0.0, 1.0, True) if j < len(own) else region.columns[j]
+            j: Column(model.names[j], *model.span(j), bool(model.integer[j]))
+            if j < len(model.names)
+            else region.columns[j]
             for j in used
             if j not in variables
         }
