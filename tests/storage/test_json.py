@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import datetime
+import inspect
 import json
 import math
 import pickle
@@ -23,10 +24,12 @@ from pytest import approx
 
 import pyomo_fuzzy as fz
 from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algebra.external import External
 from pyomo_fuzzy.compiler.compiled import Names
 from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 from pyomo_fuzzy.results.loading import KINDS
 from pyomo_fuzzy.results.storage import file
+from pyomo_fuzzy.results.storage.shapes import Record, Shape
 from pyomo_fuzzy.solvers.problem import Problem
 
 results = cache(samples.results)
@@ -90,7 +93,20 @@ def test_all_that_a_result_holds_is_stored(name, path):
 
 
 def test_a_field_that_no_sample_uses_is_stored_too():
-    assert set(fz.Solution._shape().fields) == {one.name for one in dataclasses.fields(fz.Solution)}
+    pending, seen = [kind._shape() for kind in KINDS], set()
+    while pending:
+        shape = pending.pop()
+        if isinstance(shape, dict | tuple):
+            pending += shape.values() if isinstance(shape, dict) else shape
+        elif isinstance(shape, Shape) and shape not in seen:
+            seen.add(shape)
+            pending += vars(shape).values()
+    made = {s._make: s.fields for s in seen if isinstance(s, Record) and isinstance(s._make, type)}
+    del made[External]
+    assert fz.Solution in made
+    assert {kind: set(fields) for kind, fields in made.items()} == {
+        kind: set(inspect.signature(kind).parameters) for kind in made
+    }
 
 
 def test_the_schema_is_up_to_date():
