@@ -48,12 +48,14 @@ from pyomo_fuzzy.model.components import (
 )
 from pyomo_fuzzy.model.edits.fuzzify import fuzzify
 from pyomo_fuzzy.model.edits.soften import soften
+from pyomo_fuzzy.numbers.columns import from_frame
 from pyomo_fuzzy.numbers.gaussian import Gaussian
 from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal, Triangular, maximum, minimum
 from pyomo_fuzzy.numbers.pooling import pool
 from pyomo_fuzzy.numbers.rankings import Adamo, Average, Yager1, Yager3, preference
 from pyomo_fuzzy.numbers.scales import Scale
 from pyomo_fuzzy.numbers.shapes import exponential_points, hyperbolic_points
+from pyomo_fuzzy.numbers.workbooks import read_excel
 from pyomo_fuzzy.reformulate.readings import (
     Credibility,
     Me,

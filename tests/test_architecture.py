@@ -103,6 +103,12 @@ def test_pythons_own_tools_work_on_every_public_name(tool):
     assert failures == {}
 
 
+def test_signatures_show_the_real_arguments():
+    for name in ("solve", "sweep", "compare", "front", "FuzzyDecision"):
+        assert {"reading", "solver"} <= set(inspect.signature(getattr(fz, name)).parameters)
+    assert "initialize" in inspect.signature(fz.FuzzyParam).parameters
+
+
 def test_the_files_that_the_page_names_exist():
     paths = re.findall(r"`(\w+/[\w/.]*)`", (ROOT / "docs/architecture.md").read_text("utf-8"))
     assert [

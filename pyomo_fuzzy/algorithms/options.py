@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
+from inspect import Parameter, signature
 from types import GeneratorType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pyomo.common.config import Bool, ConfigDict, ConfigValue
@@ -216,6 +217,23 @@ for _name, _default, _domain, _description in (
     ("solver_options", None, _solver_options, "Options for the solvers"),
 ):
     CONFIG.declare(_name, ConfigValue(_default, _domain, _description))
+
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def shows_options(names: Iterable[str] = CONFIG) -> Callable[[_Function], _Function]:
+    """Put the names behind `**options` into a function's signature, for `help` and editors."""
+
+    def decorate(function: _Function) -> _Function:
+        old = signature(function)
+        *own, rest = old.parameters.values()
+        hidden = [name for name in names if name not in old.parameters]
+        shown = [Parameter(name, Parameter.KEYWORD_ONLY, default=None) for name in hidden]
+        vars(function)["__signature__"] = old.replace(parameters=[*own, *shown, rest])
+        return function
+
+    return decorate
 
 
 class Options:

@@ -14,6 +14,7 @@ from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.algebra.structure import denominators
 from pyomo_fuzzy.algorithms.bilevel.negotiation import MODELS
+from pyomo_fuzzy.algorithms.options import CONFIG, shows_options
 from pyomo_fuzzy.algorithms.phases.weights import misleading
 from pyomo_fuzzy.analysis.grid import MOST_POINTS, Point
 from pyomo_fuzzy.analysis.sweep import solve_points
@@ -29,6 +30,7 @@ from pyomo_fuzzy.results.sweep import Sweep
 _ERRORS = {"infeasible": InfeasibleError, "unbounded": UnboundedError, "error": ModelError}
 
 
+@shows_options([name for name in CONFIG if name != "method"])
 def compare(
     model: BlockData, methods: Iterable[str | Method] | None = None, **options: Any
 ) -> pandas.DataFrame:

@@ -10,7 +10,7 @@ from typing import Any
 
 from pyomo.core.base.block import BlockData
 
-from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.options import Options, shows_options
 from pyomo_fuzzy.algorithms.single_program import SingleProgram, single_program
 from pyomo_fuzzy.analysis.garbage import collector_paused
 from pyomo_fuzzy.compiler.collect import Collection
@@ -20,6 +20,7 @@ from pyomo_fuzzy.results.equivalent.listing import CrispEquivalent
 from pyomo_fuzzy.solvers.problem import Status
 
 
+@shows_options()
 def crisp_equivalent(model: BlockData, **options: Any) -> CrispEquivalent:
     """The crisp program whose optimum is the score of `solve(model, **options)`.
 

@@ -31,8 +31,10 @@ def grid(options: Mapping[str, object]) -> tuple[dict[str, object], list[Point]]
             axes[name] = values
             del fixed[name]
     if not axes or not all(axes.values()):
+        others = [name for name in fixed if name not in SWEPT and _is_list(fixed[name])]
         raise ModelError(
             f"sweep needs a list of values, not empty, for one or more of {', '.join(SWEPT)}"
+            + (f"; it cannot vary {others[0]}" if others else "")
         )
     if math.prod(map(len, axes.values())) > MOST_POINTS:
         sizes = " times ".join(

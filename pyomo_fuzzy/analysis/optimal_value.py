@@ -16,7 +16,7 @@ import numpy as np
 from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.algorithms.executors import results_of
-from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.options import Options, shows_options
 from pyomo_fuzzy.algorithms.progress import progress_bar
 from pyomo_fuzzy.algorithms.recourse.held_plan import HeldPlan
 from pyomo_fuzzy.algorithms.recourse.request import needs_method, require_one_level
@@ -40,6 +40,7 @@ _MOST_LEVELS = 1001
 _Ends = tuple[End, End] | None
 
 
+@shows_options(_TAKEN)
 def optimal_value(
     model: BlockData,
     levels: int | Sequence[float] = 11,

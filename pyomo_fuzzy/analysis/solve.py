@@ -17,7 +17,7 @@ from pyomo.core.staleflag import StaleFlagManager
 
 from pyomo_fuzzy.algorithms.duals import Duals
 from pyomo_fuzzy.algorithms.engine import Engine
-from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.options import Options, shows_options
 from pyomo_fuzzy.algorithms.recourse.engine import TwoStageEngine, engine_for
 from pyomo_fuzzy.analysis.garbage import collector_paused
 from pyomo_fuzzy.compiler.collect import Collection
@@ -29,6 +29,7 @@ from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.solvers.deadline import now, preparing
 
 
+@shows_options()
 def solve(model: BlockData, **options: Any) -> Solution:
     """Solve a model with fuzzy blocks or parameters, and load the values of its variables.
 

@@ -15,7 +15,7 @@ from typing import Any
 
 from pyomo.core.base.block import BlockData
 
-from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.options import Options, shows_options
 from pyomo_fuzzy.algorithms.phases.weights import misleading
 from pyomo_fuzzy.algorithms.progress import progress_bar
 from pyomo_fuzzy.analysis.garbage import collector_paused
@@ -31,6 +31,7 @@ from pyomo_fuzzy.results.sweep import Sweep
 _SHORT = 50
 
 
+@shows_options()
 def sweep(
     model: BlockData, *, executor: object = None, progress: bool | None = None, **options: Any
 ) -> Sweep:

@@ -9,6 +9,7 @@ from typing import Any
 
 from pyomo.core.base.block import BlockData
 
+from pyomo_fuzzy.algorithms.options import shows_options
 from pyomo_fuzzy.analysis.front.criteria import Criteria
 from pyomo_fuzzy.analysis.front.run import check_points, find_front
 from pyomo_fuzzy.analysis.solve import solve_without_loading
@@ -21,6 +22,7 @@ from pyomo_fuzzy.results.plots.front import draw
 _SEPARATE_POINTS, _POINTS_ON_A_LINE = 200, 21
 
 
+@shows_options()
 def plot_tradeoff(
     model: BlockData,
     first: Any,

@@ -207,6 +207,8 @@ class Solution(SavedResult):
         if isinstance(var, str) and (self._record is None or var not in self._record.expressions):
             if var in self.variables:
                 return self.variables[var]
+            if var in self._decisions:
+                return dict(self._decisions[var])
             raise ModelError(f"{var}: the solve had no such variable or goal")
         with blamed_on(name or "value"):
             found = self._plan.evaluate(var)

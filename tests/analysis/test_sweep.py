@@ -220,3 +220,8 @@ def test_a_threaded_dask_client(solver):
         points = fz.sweep(shrinking(), alpha=np.linspace(0, 0.5, 6), solver=solver, executor=client)
     assert [point.score for point in points] == approx(np.linspace(6, 5, 6))
     assert logging.getLogger("pyomo").isEnabledFor(logging.WARNING) and gc.isenabled()
+
+
+def test_a_misspelt_option_is_named():
+    with pytest.raises(fz.ModelError, match="cannot vary alphas"):
+        fz.sweep(pyo.ConcreteModel(), alphas=[0, 1])

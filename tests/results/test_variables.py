@@ -129,3 +129,10 @@ def test_a_users_own_code_is_kept_but_not_pickled():
     for name in own:
         with pytest.raises(fz.ModelError, match="was not saved"):
             fz.solve(m, **solution.options | {name: copy.options[name]})
+
+
+def test_an_indexed_variable_by_name():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var([1, 2], ["a"], bounds=lambda m, i, j: (i, 9))
+    m.size = pyo.Objective(expr=pyo.quicksum(m.x.values()))
+    assert fz.solve(m).value("x") == approx({(1, "a"): 1, (2, "a"): 2})

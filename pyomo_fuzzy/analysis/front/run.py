@@ -17,7 +17,7 @@ from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.algorithms.deadline import time_share
 from pyomo_fuzzy.algorithms.engine import Engine
-from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.options import Options, shows_options
 from pyomo_fuzzy.algorithms.progress import progress_bar
 from pyomo_fuzzy.algorithms.ranges.finder import NoPoint, no_optimum
 from pyomo_fuzzy.algorithms.setting import Setting
@@ -43,6 +43,7 @@ MOST_POINTS = 5000
 _SHARE_FOR_RANGES = 0.25
 
 
+@shows_options()
 def front(
     model: BlockData,
     goals: Iterable[Any] | None = None,
