@@ -21,7 +21,7 @@ from pyomo_fuzzy.algebra.derivatives import gradient
 from pyomo_fuzzy.algebra.export import Exporter, pyomo_bound, to_pyomo
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.deferred import sparse
-from pyomo_fuzzy.solvers.checks import snap, violation
+from pyomo_fuzzy.solvers.checks import entry_rows, snap, violation
 from pyomo_fuzzy.solvers.external.tolerances import (
     FLAT_FUNCTION,
     LARGEST_BOOST,
@@ -101,6 +101,15 @@ class ScaledProblem:
         self.senses = np.concatenate([senses[first], np.full(len(second), "L")])
         self.rhs = np.where(
             self.senses == "L", scaled.row_upper[self._rows], scaled.row_lower[self._rows]
+        )
+        #: The scaled problem with the sides for its rows.
+        self.sides = replace(
+            scaled,
+            rows=entry_rows(self.matrix),
+            columns=self.matrix.indices,
+            values=self.matrix.data,
+            row_lower=np.where(self.senses == "L", -math.inf, self.rhs),
+            row_upper=np.where(self.senses == "G", math.inf, self.rhs),
         )
         used = self.objective.columns().union(*(row[0].columns() for row in self.nonlinear_rows))
         self.columns: list[int] = sorted(used.union(np.unique(self.matrix.indices).tolist()))

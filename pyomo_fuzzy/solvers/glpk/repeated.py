@@ -15,7 +15,7 @@ import swiglpk as glp
 
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers.checks import canonical
-from pyomo_fuzzy.solvers.glpk.workspace import Workspace
+from pyomo_fuzzy.solvers.glpk.workspace import Workspace, kind_of
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
 from pyomo_fuzzy.solvers.scaling import Scaled, has_remote_bounds, scale
 from pyomo_fuzzy.solvers.tolerances import BIG_M_SPREAD, LOOSE, TIGHT
@@ -24,8 +24,6 @@ from pyomo_fuzzy.solvers.tolerances import BIG_M_SPREAD, LOOSE, TIGHT
 _MOST_ENTRIES = 20_000
 #: A solve that needs more is left to a backend, which minds the clock and Ctrl-C.
 _MOST_ITERATIONS = 1000
-#: By whether there is a lower bound, plus two if an upper one, plus one if they are equal.
-_KINDS = (glp.GLP_FR, glp.GLP_LO, glp.GLP_UP, glp.GLP_DB, glp.GLP_FX)
 
 
 class RepeatedLp:
@@ -38,12 +36,8 @@ class RepeatedLp:
         self._workspace = Workspace()
         self._workspace.load(problem.row_keys, scaled)
         self._column_scale = scaled.column_scale
-        row_scale = np.ones(len(problem.row_keys))
-        row_scale[scaled.rows] = (
-            scaled.values / problem.matrix.data / scaled.column_scale[scaled.columns]
-        )
         #: Of the columns' bounds and then the rows'.
-        self._scales: list[float] = np.append(1 / scaled.column_scale, row_scale).tolist()
+        self._scales: list[float] = np.append(1 / scaled.column_scale, scaled.row_scale).tolist()
         self._bounds = np.full((2, len(self._scales)), math.nan)
         self._parameters = glp.glp_smcp()
         glp.glp_init_smcp(self._parameters)
@@ -60,9 +54,8 @@ class RepeatedLp:
             scaled = scale(checked)
         except SolverError:
             return None
-        sizes = abs(scaled.values)
-        is_complete = len(sizes) == checked.matrix.nnz and not scaled.lost_bounds
-        is_even = sizes.max() <= BIG_M_SPREAD * sizes.min()
+        is_complete = len(scaled.values) == checked.matrix.nnz and not scaled.lost_bounds
+        is_even = np.max(abs(scaled.values)) <= BIG_M_SPREAD * np.min(abs(scaled.values))
         is_near = not has_remote_bounds(scaled.lower, scaled.upper).any()
         return RepeatedLp(checked, scaled) if is_complete and is_even and is_near else None
 
@@ -93,7 +86,7 @@ class RepeatedLp:
         count = len(self._column_scale)
         for k in (bounds != self._bounds).any(axis=0).nonzero()[0].tolist():
             low, high = bounds.item(0, k) * self._scales[k], bounds.item(1, k) * self._scales[k]
-            kind = _KINDS[(low > -math.inf) + 2 * (high < math.inf) + (low == high)]
+            kind = kind_of(low, high)
             if k < count:
                 glp.glp_set_col_bnds(self._workspace.handle, k + 1, kind, low, high)
             else:

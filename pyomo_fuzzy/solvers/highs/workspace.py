@@ -10,6 +10,7 @@ import numpy as np
 
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers.bases import AT_LOWER, AT_UPPER, BASIC, Basis
+from pyomo_fuzzy.solvers.changes import Changes, Held
 from pyomo_fuzzy.solvers.clock import Clock
 from pyomo_fuzzy.solvers.highs.options import OBJECTIVE_VALUES, Value, quiet_highs
 from pyomo_fuzzy.solvers.highs.runner import Runner
@@ -56,14 +57,15 @@ class Workspace:
         self.highs = quiet_highs()
         self.runner = Runner(self.highs, tee)
         self._keys: list[Hashable] = []
-        self._held: Scaled | None = None
+        self._held = Held()
+        self._problem: Scaled | None = None
         self._options: dict[str, Value] = {}
         #: What HiGHS adds to the objective.
         self.constant = 0.0
 
     def run(self, options: Mapping[str, Value], clock: Clock) -> Ending:
         """Solve the problem that is held, until the clock runs out."""
-        held, settings = self._held, {**_USUAL, **options}
+        held, settings = self._problem, {**_USUAL, **options}
         assert held is not None
         # Only a relative gap needs the constant, which would otherwise cost digits.
         self.constant = held.constant if settings["mip_rel_gap"] and held.integer.any() else 0.0
@@ -87,13 +89,18 @@ class Workspace:
 
     def load(self, keys: Sequence[Hashable], problem: Scaled, basis: Basis | None = None) -> None:
         """Hold `problem`, to be solved from `basis` or else from the present one."""
-        keys, held = list(keys), self._held
-        if held is not None and keys[: len(self._keys)] == self._keys and _extends(problem, held):
-            self._send_changes(problem, held)
+        keys = list(keys)
+        # Rows stay in the problem's order, as HiGHS would read them from a file.
+        if keys[: len(self._keys)] != self._keys or len(problem.cost) < len(self._held.cost):
+            self._held = Held()
+        changes = self._held.update(keys, problem)
+        are_few = _BULK_ADVANTAGE * changes.revalued <= len(changes.before.values)
+        if changes.first_new_column and are_few and not changes.is_reshaped:
+            self._send_changes(problem, changes)
         else:
             basis = basis or self.basis()
             self._send_all(problem)
-        self._keys, self._held = keys, problem
+        self._keys, self._problem = keys, problem
         if basis is not None and not problem.integer.any():
             self._restore(basis.fitted(keys, len(problem.cost)))
 
@@ -143,43 +150,25 @@ class Workspace:
             )
         )
 
-    def _send_changes(self, new: Scaled, old: Scaled) -> None:
-        highs = self.highs
-        width, height, count = len(old.cost), len(old.row_lower), len(old.values)
+    def _send_changes(self, new: Scaled, changes: Changes) -> None:
+        highs, width, height = self.highs, changes.first_new_column, changes.first_new_row
         if added := len(new.cost) - width:
             _check(highs.addVars(added, new.lower[width:], new.upper[width:]))
-        if added := len(new.row_lower) - height:
-            starts = np.searchsorted(new.rows[count:], np.arange(height, height + added))
-            entries = len(new.values) - count, starts, new.columns[count:], new.values[count:]
-            _check(highs.addRows(added, new.row_lower[height:], new.row_upper[height:], *entries))
-        for k in np.flatnonzero(new.values[:count] != old.values).tolist():
-            _check(highs.changeCoeff(new.rows.item(k), new.columns.item(k), new.values.item(k)))
-
-        spare = np.zeros(len(new.cost) - width)
-        if len(at := np.flatnonzero(new.cost != np.append(old.cost, spare))):
-            _check(highs.changeColsCost(len(at), at, new.cost[at]))
-        if len(at := np.flatnonzero(new.integer != np.append(old.integer, spare))):
-            _check(highs.changeColsIntegrality(len(at), at, new.integer[at].astype(np.uint8)))
-        moved = (new.lower[:width] != old.lower) | (new.upper[:width] != old.upper)
-        if len(at := np.flatnonzero(moved)):
+        if len(at := changes.bounds):
             _check(highs.changeColsBounds(len(at), at, new.lower[at], new.upper[at]))
-        moved = (new.row_lower[:height] != old.row_lower) | (
-            new.row_upper[:height] != old.row_upper
-        )
-        for i in np.flatnonzero(moved).tolist():
+        if len(at := changes.cost):
+            _check(highs.changeColsCost(len(at), at, new.cost[at]))
+        if len(at := changes.integer):
+            _check(highs.changeColsIntegrality(len(at), at, new.integer[at].astype(np.uint8)))
+        if added := len(new.row_lower) - height:
+            rows, columns, values = changes.after.where(new.rows >= height)
+            entries = len(values), np.searchsorted(rows, height + np.arange(added)), columns, values
+            _check(highs.addRows(added, new.row_lower[height:], new.row_upper[height:], *entries))
+        if changes.revalued:
+            for entry in zip(*map(list, changes.old_rows_entries(len(new.cost))), strict=True):
+                _check(highs.changeCoeff(*entry))
+        for i in changes.row_bounds[changes.row_bounds < height].tolist():
             _check(highs.changeRowBounds(i, new.row_lower.item(i), new.row_upper.item(i)))
-
-
-def _extends(new: Scaled, old: Scaled) -> bool:
-    """Whether the old rows have the same pattern in `new`, and mostly the same entries."""
-    count = len(old.values)
-    return bool(
-        len(new.cost) >= len(old.cost)
-        and np.searchsorted(new.rows, len(old.row_lower)) == count
-        and np.array_equal(new.rows[:count], old.rows)
-        and np.array_equal(new.columns[:count], old.columns)
-        and _BULK_ADVANTAGE * np.count_nonzero(new.values[:count] != old.values) <= count
-    )
 
 
 def _check(status: highspy.HighsStatus) -> None:
