@@ -28,7 +28,7 @@ from pyomo_fuzzy.plugins.solver_results import (
     solver_results,
 )
 from pyomo_fuzzy.results.solution import Solution, status_of
-from pyomo_fuzzy.solvers.external.files import keeping_files
+from pyomo_fuzzy.solvers.external.process import keeping_files
 
 
 def call(

@@ -24,7 +24,7 @@ from pyomo_fuzzy.solvers.tolerances import (
 
 
 def canonical(problem: Problem) -> Problem | None:
-    """The problem with whole bounds on integers and no repeated or zero entries.
+    """The problem with rounded bounds on integers and no repeated or zero entries.
 
     None if some bounds cross. Raises `SolverError` for data that no solver can take.
     """
@@ -114,9 +114,9 @@ def dense(expr: Expr, columns: int) -> np.ndarray:
 
 
 def snap(problem: Problem, x: np.ndarray) -> np.ndarray:
-    """`x` with whole integers, moved inside its bounds."""
-    whole = np.where(problem.integer, np.round(x), x)
-    return np.minimum(np.maximum(whole, problem.lower), problem.upper) + 0.0
+    """`x` with its integers rounded, moved inside its bounds."""
+    rounded = np.where(problem.integer, np.round(x), x)
+    return np.minimum(np.maximum(rounded, problem.lower), problem.upper) + 0.0
 
 
 def row_violations(problem: Problem, x: np.ndarray) -> np.ndarray:

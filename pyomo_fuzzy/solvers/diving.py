@@ -1,4 +1,4 @@
-"""A greedy whole-number point, guided by the LP relaxation, to start a search from."""
+"""A greedy integer point, guided by the LP relaxation, to start branch and bound from."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def fractional(problem: Problem, x: np.ndarray) -> np.ndarray:
 def dive(problem: Problem, x: np.ndarray, relax: Callable[[Problem], Result]) -> np.ndarray:
     """Round up the columns nearest to it and solve again; when that stops, round up the rest.
 
-    The point has whole integers, but may be infeasible.
+    The point is integral, but may be infeasible.
     """
     lower = problem.lower
     for _ in range(_MOST_ROUNDS):

@@ -22,15 +22,15 @@ from pyomo_fuzzy.solvers.integers import is_covering
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
 from pyomo_fuzzy.solvers.scaling import TOO_WIDE
 
-#: The work that GLPK may do on one LP, and on one search.
+#: The work that GLPK may do on one LP, and on one MILP.
 LP_BUDGET = 0.5 * work.PER_SECOND
 MILP_BUDGET = 0.5 * work.PER_SECOND
 #: HiGHS's cuts and presolve seldom gain anything on these, so GLPK gets this many budgets,
 #: unless its tree grows large.
 _FOR_COVERING, _FOR_FEW_INTEGERS = 12, 6
-#: With a smaller share of integer columns, a search is mostly a series of large LPs.
+#: With a smaller share of integer columns, a MILP is mostly a series of large LPs.
 _FEW_INTEGERS = 0.02
-#: The share of HiGHS's work on a search that GLPK may then spend on later ones.
+#: The share of HiGHS's work on a MILP that GLPK may then spend on later ones.
 _REFUND = 0.25
 #: The share of its credit that GLPK stakes while it saves up for a full try.
 _TRIAL = 1 / 8
@@ -41,7 +41,7 @@ _LEAST_STAKE = 0.02
 class HandoverBackend:
     """`name` is that of the solver that gave the last answer.
 
-    Once HiGHS has had to finish an LP it holds the better basis, and keeps the LPs. Searches
+    Once HiGHS has had to finish an LP it holds the better basis, and keeps the LPs. MILPs
     draw on a credit, which a failure uses up. It grows back by a share of HiGHS's work, and by
     what each success is likely to have saved, so a run of hard problems loses only that share.
     """
@@ -56,7 +56,7 @@ class HandoverBackend:
         self._highs = HighsBackend(tee, highs_options)
         self._seconds = float(str(highs_options.get("time_limit", math.inf)))
         self._glpk_is_warm = self._highs_keeps_lps = False
-        #: The work that GLPK may still lose on searches, and that of HiGHS's last one.
+        #: The work that GLPK may still lose on MILPs, and that of HiGHS's last one.
         self._credit = math.inf
         self._highs_work = 0.0
 
@@ -91,7 +91,7 @@ class HandoverBackend:
 
     def _solve_milp(self, problem: Problem, deadline: float) -> Result:
         first = Result(Status.TIME_LIMIT)
-        budget = _search_budget(problem)
+        budget = _milp_budget(problem)
         # Giving up is worth it only after about the work that HiGHS would need.
         full = max(budget, self._highs_work)
         self._credit = min(self._credit, full)
@@ -120,7 +120,7 @@ class HandoverBackend:
             return Result(Status.TIME_LIMIT)
 
 
-def _search_budget(problem: Problem) -> float:
+def _milp_budget(problem: Problem) -> float:
     if is_covering(problem):
         return MILP_BUDGET * _FOR_COVERING
     return MILP_BUDGET * (_FOR_FEW_INTEGERS if np.mean(problem.integer) < _FEW_INTEGERS else 1)

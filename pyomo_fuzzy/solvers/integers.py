@@ -2,7 +2,7 @@
 
 A binary at 1e-9 passes for zero, yet beside a big-M it lets a real amount
 through. So the integers are rounded and fixed, and the rest is solved again.
-If that costs something, the search is repeated on each side of the column at fault.
+If that costs something, the MILP is solved again on each side of the column at fault.
 """
 
 from __future__ import annotations
@@ -89,6 +89,8 @@ def solve_exactly(problem: Problem, solve_milp: Solve, solve_continuous: Solve) 
     # Points are compared without the constant, which could swamp their differences.
     cost, constant = problem.objective.without_constant(), problem.objective.constant
     pending = [(problem, -math.inf)]
+    # The least bound of the parts that were left within the user's gap.
+    unproved = math.inf
     for _ in range(_MOST_PARTS):
         part, known = pending.pop()
         result = _without_remote_bounds(part, solve_milp) or solve_milp(part)
@@ -100,26 +102,38 @@ def solve_exactly(problem: Problem, solve_milp: Solve, solve_continuous: Solve) 
             raise SolverError(TOO_WIDE)
         if value < best_value:
             best, best_value = point, value
-        if result.status is Status.TIME_LIMIT:
-            own = known if result.bound is None else max(known, result.bound - constant)
-            bound = min(own, best_value, *(low for _, low in pending))
-            proved = bound + constant if math.isfinite(bound) else None
-            return Result(Status.TIME_LIMIT, best, proved, limit=result.limit)
+        is_stopped = result.status is Status.TIME_LIMIT
+        if is_stopped and result.bound is not None:
+            known = max(known, result.bound - constant)
+        if is_stopped and (result.limit != "gap limit" or result.x is None):
+            bound = min(known, unproved, best_value, *(low for _, low in pending))
+            return _stopped(best, bound + constant, result.limit)
         if result.status is Status.LOCAL:
             status = Status.LOCAL
         if result.x is not None:
             claimed = cost.evaluate(result.x.tolist())
-            noise = allowance(part, result.x)
-            if not best_value <= claimed + noise:
-                column = _leaking_column(part, result.x)
-                # A loss beyond any solver's tolerance is a leak even if no row shows where.
-                if column is None and not best_value <= claimed + GROSS_LOSS * noise:
-                    column = _heaviest_column(part, result.x)
-                if column is not None:
-                    pending += [(side, claimed) for side in _split(part, column, result.x)]
+            column = _column_at_fault(part, result.x, best_value - claimed)
+            if column is not None:
+                sides = _split(part, column, result.x)
+                pending += [(side, known if is_stopped else claimed) for side in sides]
+            elif is_stopped:
+                unproved = min(unproved, known)
         if not pending:
+            if unproved < best_value:
+                return _stopped(best, unproved + constant, "gap limit")
             return Result(Status.INFEASIBLE) if best is None else Result(status, best)
     raise SolverError(_LEAK)
+
+
+def unbounded_if_feasible(problem: Problem, solve_milp: Solve, solve_continuous: Solve) -> Result:
+    """With rational data, an unbounded relaxation leaves only these two outcomes."""
+    costless = replace(problem, objective=Expr(), score_sign=0)
+    found = solve_exactly(costless, solve_milp, solve_continuous)
+    return found if found.x is None else Result(Status.UNBOUNDED)
+
+
+def _stopped(x: np.ndarray | None, bound: float, limit: str) -> Result:
+    return Result(Status.TIME_LIMIT, x, bound if math.isfinite(bound) else None, limit=limit)
 
 
 def _without_remote_bounds(problem: Problem, solve_milp: Solve) -> Result | None:
@@ -141,16 +155,16 @@ def _without_remote_bounds(problem: Problem, solve_milp: Solve) -> Result | None
 
 
 def can_grow(problem: Problem, has_point: bool, solve_continuous: Solve) -> bool:
-    """Whether a search may never end: some ray moves an integer, at no cost if a point is known."""
+    """Whether a tree may never end: some ray moves an integer, at no cost if a point is known."""
     up = problem.integer & (problem.upper == math.inf)
     down = problem.integer & (problem.lower == -math.inf)
     if not (up | down).any():
         return False
     cost = dense(problem.objective, len(up)) * has_point
     rays = directions(problem).with_row(can_grow, cost, -math.inf, 0.0)
-    one_way = {j: -1.0 if up[j] else 1.0 for j in np.flatnonzero(up ^ down).tolist()}
-    both_ways = [{j: way} for j in np.flatnonzero(up & down).tolist() for way in (-1.0, 1.0)]
-    for direction in map(Expr, (one_way, *both_ways)):
+    one_sided = {j: -1.0 if up[j] else 1.0 for j in np.flatnonzero(up ^ down).tolist()}
+    two_sided = [{j: sign} for j in np.flatnonzero(up & down).tolist() for sign in (-1.0, 1.0)]
+    for direction in map(Expr, (one_sided, *two_sided)):
         x = solve_continuous(replace(rays, objective=direction)).x
         if x is None or direction.evaluate(x) < -LOOSE:
             return True
@@ -158,7 +172,7 @@ def can_grow(problem: Problem, has_point: bool, solve_continuous: Solve) -> bool
 
 
 def unbounded_tree(solver: str) -> SolverError:
-    """The error for a search that was given up, without a point, because integers can grow."""
+    """The error for a tree that was given up, without a point, because integers can grow."""
     return SolverError(
         f"{solver} found no whole-number point, and its search might never end because some "
         "integer variables are unbounded. Give them bounds."
@@ -187,19 +201,30 @@ def allowance(problem: Problem, x: np.ndarray) -> float:
         )
 
 
+def _column_at_fault(problem: Problem, x: np.ndarray, loss: float) -> int | None:
+    """The column to branch on, if making `x` exact lost more than tolerances account for."""
+    noise = allowance(problem, x)
+    if loss <= noise:
+        return None
+    column = _leaking_column(problem, x)
+    # A loss beyond any solver's tolerance is a leak even if no row shows where.
+    is_gross = column is None and not loss <= GROSS_LOSS * noise
+    return _heaviest_column(problem, x) if is_gross else column
+
+
 def _leaking_column(problem: Problem, x: np.ndarray) -> int | None:
     """The open integer column that weighs most in the rows that rounding `x` breaks."""
     matrix = problem.matrix
-    whole = snap(problem, x)
+    rounded = snap(problem, x)
     is_open = problem.integer & (problem.lower < problem.upper)
-    broken = row_violations(problem, whole)[entry_rows(matrix)]
+    broken = row_violations(problem, rounded)[entry_rows(matrix)]
     blame = np.minimum(broken, 1.0) * abs(matrix.data)
     blame *= is_open[matrix.indices] & (broken > CLEAN)
     return int(matrix.indices[blame.argmax()]) if blame.any() else None
 
 
 def _heaviest_column(problem: Problem, x: np.ndarray) -> int | None:
-    """The open integer column that is least whole, or else has the largest entry."""
+    """The open integer column that is least integral, or else has the largest entry."""
     is_open = np.flatnonzero(problem.integer & (problem.lower < problem.upper))
     sizes = largest_by(problem.matrix.indices, abs(problem.matrix.data), len(x))
     return max(is_open.tolist(), key=lambda j: (abs(x[j] - round(x[j])), sizes[j]), default=None)
@@ -217,14 +242,14 @@ def _split(problem: Problem, column: int, x: np.ndarray) -> list[Problem]:
 
 
 def _has_indivisible_row(problem: Problem) -> bool:
-    """Whether a row such as 2x - 2y = 1 has no whole solution, which branching never shows."""
+    """Whether a row such as 2x - 2y = 1 has no integer solution, which branching never shows."""
     matrix = problem.matrix
     if not matrix.nnz:
         return False
-    whole = problem.integer[matrix.indices] & (matrix.data % 1 == 0) & (abs(matrix.data) < 2**31)
+    integral = problem.integer[matrix.indices] & (matrix.data % 1 == 0) & (abs(matrix.data) < 2**31)
     filled = np.flatnonzero(np.diff(matrix.indptr))
     starts = matrix.indptr[filled]
-    divisor = abs(np.gcd.reduceat(np.where(whole, matrix.data, 1).astype(np.int64), starts))
+    divisor = abs(np.gcd.reduceat(np.where(integral, matrix.data, 1).astype(np.int64), starts))
     low, high = problem.row_lower[filled] / divisor, problem.row_upper[filled] / divisor
     gap = np.ceil(low - FEASIBLE - INTEGRAL * abs(low)) > high + FEASIBLE + INTEGRAL * abs(high)
-    return bool(np.any(gap & np.logical_and.reduceat(whole, starts)))
+    return bool(np.any(gap & np.logical_and.reduceat(integral, starts)))

@@ -9,7 +9,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algebra.derivatives import gradient
+from pyomo_fuzzy.algebra.expression import Expr, evaluator
 from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.deferred import sparse
 
@@ -93,6 +94,31 @@ class Problem:
             row_upper=np.append(self.row_upper, upper),
         )
 
+    def tangents(self, x: np.ndarray, reach: np.ndarray) -> Problem:
+        """The LP of tangents at `x`, over the points that are within `reach` of it."""
+        point, rows = x.tolist(), self.nonlinear_rows
+        slopes = [gradient(row.expr, point) for row in rows]
+        matrix = sparse.csr_array(
+            (
+                np.array([c for slope in slopes for c in slope.values()], dtype=float),
+                np.array([j for slope in slopes for j in slope], dtype=int),
+                np.cumsum([0, *map(len, slopes)]),
+            ),
+            shape=(len(rows), len(x)),
+        )
+        shift = matrix @ x - list(map(evaluator(point), (row.expr for row in rows)))
+        return replace(
+            self,
+            lower=np.maximum(self.lower, x - reach),
+            upper=np.minimum(self.upper, x + reach),
+            objective=Expr({j: c for j, c in gradient(self.objective, point).items() if c}),
+            row_keys=[*self.row_keys, *(row.key for row in rows)],
+            matrix=sparse.csr_array(sparse.vstack([self.matrix, matrix])),
+            row_lower=np.append(self.row_lower, shift + [row.lower for row in rows]),
+            row_upper=np.append(self.row_upper, shift + [row.upper for row in rows]),
+            nonlinear_rows=(),
+        )
+
 
 class Status(enum.Enum):
     """How a solve ended. `TIME_LIMIT` stands for any early stop: see `Result.limit`."""
@@ -113,7 +139,7 @@ class ActiveSet(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """`x` is a feasible point, within its bounds and with whole integers, or None."""
+    """`x` is a feasible point, within its bounds and integral where it must be, or None."""
 
     status: Status
     x: np.ndarray | None = None
@@ -138,7 +164,7 @@ class Backend(Protocol):
     """A crisp solver that may keep state between calls. Failures raise `SolverError`."""
 
     name: str
-    #: Whether its verdicts hold for nonconvex problems too.
+    #: Whether its statuses hold for nonconvex problems too.
     is_global: bool
 
     @property

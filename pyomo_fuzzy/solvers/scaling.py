@@ -112,9 +112,9 @@ def in_ordinary_units(problem: Problem) -> Scaled | None:
         or (len(sides) and np.median(sides) < ORDINARY[0])
     ):
         return None
-    is_whole = problem.integer[priced].all() and not np.any(cost[priced] % 1)
+    is_integral = problem.integer[priced].all() and not np.any(cost[priced] % 1)
     reach = abs(cost[priced]) @ (problem.upper - problem.lower)[priced]
-    if not is_whole and reach < ORDINARY_OBJECTIVE:
+    if not is_integral and reach < ORDINARY_OBJECTIVE:
         return None
     return Scaled(
         rows=rows,
@@ -280,7 +280,7 @@ def _cost_scale(cost: np.ndarray, integer: np.ndarray) -> float:
         return 1.0
     if not 1e-305 < largest < math.inf:
         raise SolverError(TOO_WIDE)
-    # Whole costs on integer columns let a search round its bounds, so they stay whole.
+    # Integer costs on integer columns let a solver round its bounds, so they stay as they are.
     if 512 <= largest < 1e9 and integer[cost != 0].all():
         return 1.0
     return math.ldexp(1.0, 9 - math.frexp(largest)[1])

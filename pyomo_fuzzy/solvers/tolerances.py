@@ -27,7 +27,7 @@ BIG_M_SPREAD = 1e6
 
 #: The feasibility tolerance of a first attempt, so that a held optimum keeps nine digits.
 TIGHT = 1e-9
-#: The solvers' own default, for later attempts and for any verdict of infeasibility.
+#: The solvers' own default, for later attempts and for any proof of infeasibility.
 LOOSE = 1e-7
 #: A slope below this is flat.
 FLAT = 1e-8
@@ -37,7 +37,7 @@ SLIGHT = 1e-11
 SHARE_OF_SMALLEST_COST = 1e-4
 #: A reduced cost of a thousand times `FLAT` is no rounding error.
 CLEAR_COST = 1e-5
-#: Past this spread of scaled entries, a verdict needs more care and a slight slope can run far.
+#: Past this spread of scaled entries, a status needs more care and a slight slope can run far.
 ILL_SCALED = 2e3
 #: GLPK's cuts and pseudocosts are safe up to this spread of scaled entries, and up to such bounds.
 MODERATE = 1e4
@@ -63,7 +63,7 @@ LARGEST_LIFTED = 1e6
 #: Scaled entries further apart than this leave too few digits for `TIGHT`.
 SAFE_SPREAD = 1e6
 
-# HiGHS's search, whose one tolerance serves for rows, integers and the objective.
+# HiGHS's branch and cut, whose one tolerance serves for rows, integers and the objective.
 
 #: Its own default, for a problem in ordinary units.
 HIGHS_MIP = 1e-6

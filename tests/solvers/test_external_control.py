@@ -28,8 +28,8 @@ from pyomo_fuzzy.deferred import Deferred
 from pyomo_fuzzy.interrupts import interruptibly
 from pyomo_fuzzy.solvers.checks import violation
 from pyomo_fuzzy.solvers.choice import Solvers
-from pyomo_fuzzy.solvers.external.files import keeping_files
 from pyomo_fuzzy.solvers.external.options import SolverOptions
+from pyomo_fuzzy.solvers.external.process import keeping_files
 from pyomo_fuzzy.solvers.external.traits import traits_of
 from pyomo_fuzzy.solvers.problem import Status
 

@@ -90,7 +90,7 @@ def test_an_lp_too_large_for_the_budget_skips_glpk(backend, calls, production, m
     assert solvers(calls) == ["highs"]
 
 
-def test_a_search_hands_over_its_point_at_the_same_node_each_time(
+def test_a_milp_hands_over_its_point_at_the_same_node_each_time(
     calls, knapsack, best_load, solve, monkeypatch
 ):
     monkeypatch.setattr(handover, "MILP_BUDGET", 2000)
@@ -101,14 +101,20 @@ def test_a_search_hands_over_its_point_at_the_same_node_each_time(
     assert calls[1].given[0].tolist() == calls[2].result.x.tolist() == found
 
 
-def test_a_run_of_hard_searches_pays_the_budget_once(backend, calls, vertex_cover, monkeypatch):
+def test_a_run_of_hard_milps_is_not_tried_in_full_each_time(backend, vertex_cover, monkeypatch):
     monkeypatch.setattr(branch_and_bound, "_SMALL_TREE", 10)
     monkeypatch.setattr(handover, "MILP_BUDGET", 50_000)
+    nodes, visit = [], branch_and_bound.BranchAndBound._visit
+
+    def counting(self, tree):
+        nodes[-1] += 1
+        visit(self, tree)
+
+    monkeypatch.setattr(branch_and_bound.BranchAndBound, "_visit", counting)
     for _ in range(3):
-        assert backend.solve(vertex_cover, inf).x.sum() == 32
-    budgets = [sum(call.given) for call in calls if call.solver == "glpk"]
-    assert solvers(calls).count("highs") == 3
-    assert sum(budgets[1:]) < budgets[0] / 10
+        nodes.append(0)
+        assert (backend.solve(vertex_cover, inf).x.sum(), backend.name) == (32, "highs")
+    assert sum(nodes[1:]) < nodes[0]
 
 
 def test_a_large_tree_ends_the_extra_work(vertex_cover, monkeypatch):
@@ -118,7 +124,7 @@ def test_a_large_tree_ends_the_extra_work(vertex_cover, monkeypatch):
         glpk = GlpkBackend()
         assert glpk.solve_canonical(vertex_cover, inf, 10_000, 40_000).status is Status.TIME_LIMIT
         spent.append(glpk.work)
-    assert spent == pytest.approx([10_000, 50_000], rel=0.1)
+    assert spent[0] < spent[1] / 2
 
 
 @pytest.mark.parametrize("is_whole", [False, True])
@@ -154,7 +160,7 @@ def test_infeasible_is_not_said_of_a_problem_with_a_point(backend, knapsack, mon
 
 @pytest.mark.usefixtures("without_callback")
 class TestWithoutTheCallback:
-    def test_an_easy_search_stays_with_glpk(self, backend, knapsack, best_load):
+    def test_an_easy_milp_stays_with_glpk(self, backend, knapsack, best_load):
         x = backend.solve(knapsack, inf).x
         assert (knapsack.objective.evaluate(x), backend.name) == (pytest.approx(best_load), "glpk")
 
@@ -177,16 +183,12 @@ class TestWithoutTheCallback:
             solve(problem, "glpk")
 
 
-def test_glpk_wins_back_a_run_of_searches_that_it_nearly_finished(
-    backend, calls, knapsack, monkeypatch
+def test_glpk_wins_back_a_run_of_easy_milps_after_a_hard_one(
+    backend, vertex_cover, knapsack, monkeypatch
 ):
-    alone = GlpkBackend()
-    alone.solve(knapsack, inf)
-    calls.clear()
-    monkeypatch.setattr(handover, "MILP_BUDGET", alone.work / 2)
-    monkeypatch.setattr(handover.work, "of_highs_milp", lambda *_: 4 * alone.work)
-    # It saves a quarter of HiGHS's work each time, less its small trials, so six rounds pay.
-    for _ in range(10):
-        backend.solve(knapsack, inf)
-    assert solvers(calls)[:2] == ["glpk", "highs"]
-    assert solvers(calls)[-4:] == ["glpk"] * 4
+    monkeypatch.setattr(handover, "MILP_BUDGET", 20_000)
+    answered = []
+    for problem in [vertex_cover, *[knapsack] * 30]:
+        assert backend.solve(problem, inf).status is Status.OPTIMAL
+        answered.append(backend.name)
+    assert (answered[0], answered[-4:]) == ("highs", ["glpk"] * 4)

@@ -101,6 +101,20 @@ def test_remote_bounds_keep_a_milps_optimum(solver, seed, stress):
     assert fz.solve(m, solver=solver).score / unit == pytest.approx(milp.best + constant)
 
 
+@pytest.mark.parametrize("seed", [8308, 10201, 15391])
+def test_a_gap_holds_once_a_leaking_big_m_is_closed(seed, stress):
+    outcome, details = stress.outcome_of(seed)
+    assert "mipgap" in details
+    assert outcome in ("right", "stopped")
+
+
+def test_rounding_in_an_equation_of_integers_prunes_no_point(build, solve):
+    row = np.array([1, -2, 4, 6e4, 9, -1e8, 13]) * 0.1
+    side, upper = -99_939_998 * 0.1, [5, 1, 1, 1, 1, 1, 1]
+    problem = build([2, -14, 8, 4, -3, -18, -9], [row], side, side, upper=upper, integer=True)
+    assert solve(problem, "glpk").x.tolist() == [0, 1, 1, 1, 0, 1, 0]
+
+
 @pytest.mark.parametrize("solver", ["glpk", "highs"])
 def test_remote_bounds_keep_an_lps_digits(solver, build, solve):
     problem = build([-1, -1], [[3, 7], [11, 3]], high=[10.1, 13.3], lower=-1e12, upper=1e12)

@@ -10,13 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from pyomo_fuzzy.algebra.convexity import Claim, is_convex
-from pyomo_fuzzy.algebra.derivatives import gradient
-from pyomo_fuzzy.algebra.expression import Expr, evaluator
+from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.structure import as_ratio, largest_coefficient, size_at
 from pyomo_fuzzy.algebra.traversal import inner_first
 from pyomo_fuzzy.algorithms.optimise.outcome import Outcome, solve_once, weakest
 from pyomo_fuzzy.algorithms.tolerances import SAME_OPTIMUM, TANGENT_GAP
-from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.reformulate.bounds import is_convex_row, refined_box
 from pyomo_fuzzy.reformulate.region import Region
@@ -121,28 +119,9 @@ def _is_checked(region: Region, problem: Problem, outcome: Outcome) -> bool:
         return outcome.stationary
     assert outcome.x is not None
     x = outcome.x
-    exprs = problem.expressions
-    slopes = [gradient(expr, x.tolist()) for expr in exprs]
-    rows = sparse.lil_array((len(exprs), len(x)))
-    for i, slope in enumerate(slopes):
-        rows[i, list(slope)] = list(slope.values())
-    rows = sparse.csr_array(rows)
-    if not np.isfinite(rows.data).all():
+    tangents = replace(problem, wants_duals=False).tangents(x, np.maximum(abs(x), 1.0))
+    if not (np.isfinite(tangents.matrix.data).all() and tangents.objective.outline.is_finite):
         return False
-    shifts = (rows @ x - list(map(evaluator(x.tolist()), exprs)))[1:]
-    reach = np.maximum(abs(x), 1.0)
-    tangents = replace(
-        problem,
-        lower=np.maximum(problem.lower, x - reach),
-        upper=np.minimum(problem.upper, x + reach),
-        row_keys=[*problem.row_keys, *(row.key for row in problem.nonlinear_rows)],
-        matrix=sparse.csr_array(sparse.vstack([problem.matrix, rows[1:]])),
-        row_lower=np.append(problem.row_lower, [r.lower for r in problem.nonlinear_rows] + shifts),
-        row_upper=np.append(problem.row_upper, [r.upper for r in problem.nonlinear_rows] + shifts),
-        objective=Expr({j: c for j, c in slopes[0].items() if c}),
-        nonlinear_rows=(),
-        wants_duals=False,
-    )
     best = region.program.side_backend.solve(tangents, region.program.seconds_left)
     if best.status is not Status.OPTIMAL:
         return False
@@ -180,7 +159,7 @@ def _trials(region: Region, problem: Problem, first: Outcome) -> Iterator[Outcom
         except SolverError:
             outcome = Outcome(Status.INFEASIBLE)
         allowed -= outcome.iterations or usual
-        # A start from which the search runs away takes nothing from a local optimum.
+        # A start from which the solver runs away takes nothing from a local optimum.
         is_sound = outcome.status is Status.LOCAL and outcome.stationary is not False
         if is_sound or (first.x is None and outcome.status is not Status.INFEASIBLE):
             yield outcome

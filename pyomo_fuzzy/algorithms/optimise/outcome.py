@@ -10,28 +10,21 @@ from pyomo_fuzzy.errors import TimeLimitError, UnboundedError
 from pyomo_fuzzy.reformulate.goals import Side
 from pyomo_fuzzy.reformulate.region import LineId, Region
 from pyomo_fuzzy.solvers.checks import FEASIBLE, violation
-from pyomo_fuzzy.solvers.problem import ActiveSet, Problem, Result, Status
+from pyomo_fuzzy.solvers.problem import Problem, Result, Status
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What an optimisation came to, over one solver call or many."""
+@dataclass(frozen=True, kw_only=True)
+class Outcome(Result):
+    """The `Result` of an optimisation over a region, from one solver call or many.
 
-    status: Status
-    x: np.ndarray | None = None
-    #: After a time limit, a proved bound. For a ratio that has no optimum, what it approaches.
-    bound: float | None = None
+    For a ratio that has no optimum, `bound` is what it approaches.
+    """
+
     solver: str = ""
     #: False if a local solver found no point, which does not prove that there is none.
     proved: bool = True
-    active_set: ActiveSet | None = None
-    #: What stopped the solver early, if the status is `TIME_LIMIT`.
-    limit: str = "time limit"
     #: The `Lines` whose rows are tight at every optimum; the active set omits them.
     tight_lines: frozenset[LineId] = frozenset()
-    #: A local solver's own account, as in `Result`.
-    stationary: bool | None = None
-    iterations: int = 0
 
 
 def weakest(*statuses: Status) -> Status:
@@ -40,7 +33,7 @@ def weakest(*statuses: Status) -> Status:
 
 
 def solve_once(region: Region, problem: Problem, share: float) -> Outcome:
-    """A search over integers takes `share` of the time left, or all if it has no point by then."""
+    """Branch and bound takes `share` of the time left, or all if it has no point by then."""
     program = region.program
     backend = program.solvers.backend_for(problem)
     result = Result(Status.TIME_LIMIT)
@@ -62,7 +55,7 @@ def solve_once(region: Region, problem: Problem, share: float) -> Outcome:
         result.status,
         x,
         result.bound,
-        backend.name,
+        solver=backend.name,
         active_set=result.active_set and region.inherited_part(result.active_set),
         limit=result.limit,
         stationary=result.stationary,
@@ -72,8 +65,8 @@ def solve_once(region: Region, problem: Problem, share: float) -> Outcome:
 
 
 def _is_feasible(problem: Problem, x: np.ndarray) -> bool:
-    whole = np.array_equal(x[problem.integer], np.round(x[problem.integer]))
-    return whole and violation(problem, x) <= FEASIBLE
+    is_integral = np.array_equal(x[problem.integer], np.round(x[problem.integer]))
+    return is_integral and violation(problem, x) <= FEASIBLE
 
 
 class NoPoint(Exception):

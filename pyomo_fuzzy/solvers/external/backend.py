@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from contextlib import nullcontext
+from contextlib import closing, nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.errors import FuzzyError, SolverError
-from pyomo_fuzzy.solvers.checks import canonical, directions, snap, violation, without_fixed
+from pyomo_fuzzy.solvers.checks import canonical, dense, directions, snap, violation, without_fixed
 from pyomo_fuzzy.solvers.clock import Clocked
-from pyomo_fuzzy.solvers.external.duals import with_duals
 from pyomo_fuzzy.solvers.external.interface import PyomoSolver
 from pyomo_fuzzy.solvers.external.model import Report, ScaledProblem, usable_start
 from pyomo_fuzzy.solvers.external.options import SolverOptions
@@ -23,6 +22,7 @@ from pyomo_fuzzy.solvers.external.tolerances import (
     LEAST_SECONDS,
     NEARLY_INTEGRAL,
     NO_BOUND,
+    TANGENT_REACH,
 )
 from pyomo_fuzzy.solvers.highs.backend import HighsBackend
 from pyomo_fuzzy.solvers.integers import solve_exactly
@@ -74,7 +74,7 @@ class ExternalBackend(Clocked):
         result = self._solve_continuous(reduced)
         if problem.wants_duals and result.status in (Status.OPTIMAL, Status.LOCAL):
             with self._clock.grace():
-                return with_duals(checked, result, self._clock.remaining)
+                return _with_duals(checked, result, self._clock.remaining)
         return result
 
     def _solve_milp(self, problem: Problem) -> Result:
@@ -151,8 +151,8 @@ class ExternalBackend(Clocked):
     def _read(self, scaled: ScaledProblem, report: Report) -> Result:
         problem, bound = scaled.problem, None
         is_global = problem.is_linear or self.is_global
-        searched = problem.has_integers or not problem.is_linear
-        if searched and is_global and report.bound is not None and abs(report.bound) < NO_BOUND:
+        has_tree = problem.has_integers or not problem.is_linear
+        if has_tree and is_global and report.bound is not None and abs(report.bound) < NO_BOUND:
             bound = scaled.objective_value(report.bound)
         x = None if report.values is None else scaled.point(report.values)
         if (
@@ -179,7 +179,7 @@ class ExternalBackend(Clocked):
             )
         if not is_global or (report.condition == "locallyOptimal" and not problem.is_linear):
             return Result(Status.LOCAL, x)
-        if has_gap or (searched and bound is None and self._options.allows_gap):
+        if has_gap or (has_tree and bound is None and self._options.allows_gap):
             return Result(Status.TIME_LIMIT, x, bound, limit="gap limit")
         duals = None if report.duals is None else scaled.row_duals(report.duals)
         return Result(Status.OPTIMAL, x, duals=duals)
@@ -216,6 +216,24 @@ class ExternalBackend(Clocked):
             f"The solver {self.name!r} stopped with the condition {condition!r}. Pass tee=True "
             "to see its log, or use another solver."
         )
+
+
+def _with_duals(problem: Problem, result: Result, seconds: float) -> Result:
+    """An optimal result with its duals and reduced costs, or with neither if there are none.
+
+    Where the solver gave no duals, they are those of the LP of tangents near the point: its
+    optimality conditions are the problem's own.
+    """
+    assert result.x is not None
+    tangents, duals = problem.tangents(result.x, TANGENT_REACH * (1 + abs(result.x))), result.duals
+    if duals is None:
+        # An infinite slope, where no dual exists, is an error.
+        with closing(HighsBackend()) as backend, suppress(SolverError):
+            duals = backend.solve(tangents, seconds).duals
+    if duals is None:
+        return result
+    costs = dense(tangents.objective, len(result.x))
+    return replace(result, duals=duals, reduced_costs=costs - tangents.matrix.T @ duals)
 
 
 def _far_better(problem: Problem, x: np.ndarray) -> Problem:

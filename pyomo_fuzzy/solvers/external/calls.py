@@ -16,9 +16,8 @@ from pyomo.core.base.block import BlockData
 from pyomo.opt import OptSolver
 
 from pyomo_fuzzy.interrupts import keeping_ctrl_c
-from pyomo_fuzzy.solvers.external.files import KEEP_FILES
 from pyomo_fuzzy.solvers.external.model import LateOptions, PlainModel, Report, ScaledProblem
-from pyomo_fuzzy.solvers.external.process import clearing_files, silence
+from pyomo_fuzzy.solvers.external.process import KEEP_FILES, clearing_files, silence
 from pyomo_fuzzy.solvers.external.traits import Traits
 
 #: By the names in `pyomo.opt.TerminationCondition`. Most do not tell one limit from another.
@@ -50,7 +49,7 @@ class ColdRunner:
             call = self._call_appsi
         quiet = nullcontext() if self._tee else silence()
         try:
-            with quiet, keeping_ctrl_c(), clearing_files(KEEP_FILES.get()):
+            with quiet, keeping_ctrl_c(), clearing_files():
                 condition, has_point, bound = call(plain.model, *options())
         except subprocess.TimeoutExpired:
             return Report("stopped", limit="time limit")

@@ -53,8 +53,8 @@ class PersistentRunner:
         self, library: Library, loaded: _Loaded, problem: ScaledProblem, options: LateOptions
     ) -> Report:
         variables = loaded.plain.variables
-        searches = problem.problem.has_integers and problem.problem.is_linear
-        start = usable_start(problem.problem) if searches else None
+        is_milp = problem.problem.has_integers and problem.problem.is_linear
+        start = usable_start(problem.problem) if is_milp else None
         if isinstance(library, WarmLibrary) and start is not None:
             library.set_start((start / problem.scaled.column_scale)[list(variables)].tolist())
         report = library.run(variables, options, problem.problem.is_linear)

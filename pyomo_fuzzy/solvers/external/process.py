@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from pyomo.common.tee import redirect_fd
 from pyomo.common.tempfiles import TempfileManager
@@ -15,6 +16,8 @@ from pyomo.common.tempfiles import TempfileManager
 from pyomo_fuzzy.solvers.logs import quietened
 
 _TURN = threading.RLock()
+#: Pyomo's `keepfiles`, for the solvers that work through files.
+KEEP_FILES = ContextVar("keepfiles", default=False)
 
 #: Holds back Pyomo's warnings, which would be about models that the user never wrote.
 silence = quietened("pyomo", logging.CRITICAL)
@@ -44,11 +47,21 @@ def unheard() -> Iterator[None]:
 
 
 @contextmanager
-def clearing_files(keep: bool) -> Iterator[None]:
+def keeping_files(wanted: bool = True) -> Iterator[None]:
+    """Have the solves that this thread starts meanwhile keep their problem and log files."""
+    token = KEEP_FILES.set(wanted)
+    try:
+        yield
+    finally:
+        KEEP_FILES.reset(token)
+
+
+@contextmanager
+def clearing_files() -> Iterator[None]:
     """Remove the temporary files that Pyomo leaves when a solve fails or is interrupted."""
     own = TempfileManager.push()
     try:
         yield
     finally:
-        while TempfileManager.pop(remove=not keep) is not own:
+        while TempfileManager.pop(remove=not KEEP_FILES.get()) is not own:
             pass

@@ -11,7 +11,6 @@ from functools import partial
 import numpy as np
 import swiglpk as glp
 
-from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers.bases import Basis
 from pyomo_fuzzy.solvers.checks import canonical
@@ -27,6 +26,7 @@ from pyomo_fuzzy.solvers.integers import (
     feasible_start,
     is_covering,
     solve_exactly,
+    unbounded_if_feasible,
     unbounded_tree,
 )
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
@@ -123,10 +123,10 @@ class GlpkBackend(Clocked):
         if relaxed.status is Status.INFEASIBLE or not problem.has_integers:
             return relaxed
         if relaxed.status is Status.UNBOUNDED:
-            return self._unbounded_if_feasible(problem)
+            return unbounded_if_feasible(problem, self._solve_milp, self._solve_aside)
         if relaxed.status is Status.OPTIMAL and relaxed.x is not None:
-            whole = relaxed.x[problem.integer]
-            if abs(whole - np.round(whole)).max() <= ROUNDING:
+            fractions = abs(relaxed.x - np.round(relaxed.x))[problem.integer]
+            if fractions.max() <= ROUNDING:
                 return relaxed
         start = feasible_start(problem, self._solve_aside)
         if relaxed.status is Status.TIME_LIMIT or relaxed.x is None:
@@ -162,10 +162,3 @@ class GlpkBackend(Clocked):
         """The callback asks this from the tree's thread, which cannot use our workspaces."""
         with closing(GlpkBackend()) as backend:
             return can_grow(problem, has_point, partial(backend.solve, seconds=math.inf))
-
-    def _unbounded_if_feasible(self, problem: Problem) -> Result:
-        """With rational data, an unbounded relaxation leaves only these two outcomes."""
-        found = solve_exactly(
-            replace(problem, objective=Expr()), self._solve_milp, self._solve_aside
-        )
-        return found if found.x is None else Result(Status.UNBOUNDED)

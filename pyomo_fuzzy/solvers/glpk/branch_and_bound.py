@@ -14,6 +14,8 @@ These settings avoid what GLPK 5.0 is known to assert or to get wrong:
   other cuts assert absolute tolerances, as in `x >= -0.001`, and that a basis is regular.
 - The feasibility pump solves its LPs without any limit, and can cycle for ever beside a big-M.
 - Tightening bounds in a node subtracts large activities, and can overflow among unbounded columns.
+- A branch is called infeasible without any tolerance. Among integers alone, the rounding of a
+  large coefficient can leave a column 1e-8 short of its value, which must then count as integral.
 - The test for integrality asserts that a number above 2**52 has a fractional part.
 """
 
@@ -30,13 +32,14 @@ import swiglpk as glp
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.interrupts import interruptibly
 from pyomo_fuzzy.solvers import work
+from pyomo_fuzzy.solvers.checks import largest_by
 from pyomo_fuzzy.solvers.clock import Clock
 from pyomo_fuzzy.solvers.glpk import library
 from pyomo_fuzzy.solvers.glpk.options import CUTS, Options
 from pyomo_fuzzy.solvers.glpk.simplex import milliseconds
 from pyomo_fuzzy.solvers.glpk.workspace import read
 from pyomo_fuzzy.solvers.scaling import TOO_WIDE, Scaled
-from pyomo_fuzzy.solvers.tolerances import INTEGRAL, MODERATE, PRUNING, PSEUDOCOST_INTEGRAL
+from pyomo_fuzzy.solvers.tolerances import INTEGRAL, LOOSE, MODERATE, PRUNING, PSEUDOCOST_INTEGRAL
 
 #: Past these, a tree over unbounded integers is given up.
 _MOST_NODES = 30_000
@@ -167,6 +170,8 @@ class BranchAndBound:
             setattr(parameters, name, value)
         if parameters.br_tech == glp.GLP_BR_PCH:
             parameters.tol_int = PSEUDOCOST_INTEGRAL
+        elif not is_moderate and _has_uneven_integer_row(scaled):
+            parameters.tol_int = LOOSE
         return parameters
 
     def _watch(self, tree: int) -> None:
@@ -204,3 +209,11 @@ class BranchAndBound:
             self._next_look = perf_counter() + 0.005
             if best := calls.glp_ios_best_node(tree):
                 self._bound = max(self._bound, calls.glp_ios_node_bound(tree, best))
+
+
+def _has_uneven_integer_row(scaled: Scaled) -> bool:
+    rows, sizes, count = scaled.rows, abs(scaled.values), scaled.shape[0]
+    is_integer = np.bincount(rows, ~scaled.integer[scaled.columns], count) == 0
+    return bool(
+        np.any(is_integer[rows] & (largest_by(rows, sizes, count)[rows] > MODERATE * sizes))
+    )

@@ -1,7 +1,7 @@
-"""One small LP that a search solves thousands of times, with other bounds or costs.
+"""One small LP that an algorithm solves thousands of times, with other bounds or costs.
 
 A backend checks, scales and compares the whole problem on each call, which costs ten times the
-few pivots that such a solve needs. This does it once. It answers only where GLPK's verdict is
+few pivots that such a solve needs. This does it once. It answers only where GLPK's status is
 plain, and leaves the rest to a backend.
 """
 

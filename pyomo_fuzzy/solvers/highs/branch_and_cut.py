@@ -15,7 +15,6 @@ from dataclasses import replace
 import highspy
 import numpy as np
 
-from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.solvers import work
 from pyomo_fuzzy.solvers.clock import Clock
@@ -27,7 +26,7 @@ from pyomo_fuzzy.solvers.integers import (
     can_grow,
     feasible_start,
     polish,
-    solve_exactly,
+    unbounded_if_feasible,
     unbounded_tree,
 )
 from pyomo_fuzzy.solvers.problem import Problem, Result, Status
@@ -170,11 +169,7 @@ class BranchAndCut:
             return no_optimum(Status.INFEASIBLE, scaled)
         relaxed = self._solve_lp(problem)
         if relaxed.status is Status.UNBOUNDED:
-            # With rational data, an unbounded relaxation leaves only these two outcomes.
-            found = solve_exactly(
-                replace(problem, objective=Expr(), score_sign=0), self, self._solve_lp
-            )
-            return found if found.x is None else relaxed
+            return unbounded_if_feasible(problem, self, self._solve_lp)
         if relaxed.status is Status.TIME_LIMIT:
             return replace(relaxed, x=start)
         return relaxed if relaxed.status is Status.INFEASIBLE and start is None else None

@@ -23,7 +23,7 @@ from pyomo_fuzzy.solvers.tolerances import FEASIBLE
 
 
 class IpoptBackend(Clocked):
-    """Finds a local optimum. Its verdict of infeasibility is local too."""
+    """Finds a local optimum. Its finding of infeasibility is local too."""
 
     name = "ipopt"
     is_global = False
@@ -78,8 +78,8 @@ class IpoptBackend(Clocked):
         optima = [f for f in findings if f.status is Status.LOCAL]
         if _is_unbounded(problem, findings):
             # What lies across a pole is no answer if it is worse than the start.
-            floor = problem.box().range(problem.objective)[0]
-            optima = [f for f in optima if f.stationary and (floor > -np.inf or not f.in_valley)]
+            least = problem.box().range(problem.objective)[0]
+            optima = [f for f in optima if f.stationary and (least > -np.inf or not f.in_valley)]
             optima = [f for f in optima if known is None or cost(f.x) <= cost(known)]
             if not optima:
                 return Result(Status.UNBOUNDED)

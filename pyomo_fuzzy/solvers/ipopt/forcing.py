@@ -25,8 +25,8 @@ def with_forced_columns(problem: Problem) -> Problem:
     lower, upper = problem.lower.copy(), problem.upper.copy()
     for _ in range(_MOST_ROUNDS):
         free = np.count_nonzero(lower < upper)
-        for way, bounds in ((1, problem.row_upper), (-1, problem.row_lower)):
-            ends = np.where(way * matrix.data > 0, lower[columns], upper[columns])
+        for sense, bounds in ((1, problem.row_upper), (-1, problem.row_lower)):
+            ends = np.where(sense * matrix.data > 0, lower[columns], upper[columns])
             terms = matrix.data * ends
             with np.errstate(invalid="ignore"):
                 room = abs(bounds - np.bincount(rows, terms, count))

@@ -110,8 +110,8 @@ def read_options(given: Mapping[str, Any]) -> dict[str, str | float | int]:
             number = float(value.lower().replace("d", "e") if isinstance(value, str) else value)
         except (TypeError, ValueError):
             number = math.nan
-        is_whole = abs(number) < 2**31 and number.is_integer()
-        if math.isnan(number) or (kind == "integer" and not is_whole):
+        is_integer = abs(number) < 2**31 and number.is_integer()
+        if math.isnan(number) or (kind == "integer" and not is_integer):
             raise ModelError(f"The Ipopt option {name!r} takes {kind} numbers, not {value!r}.")
         options[name] = int(number) if kind == "integer" else number
     return options

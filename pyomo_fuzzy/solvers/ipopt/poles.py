@@ -1,4 +1,4 @@
-"""Recognises a search that has ended at a pole, where the objective improves without end."""
+"""Recognises a run that has ended at a pole, where the objective improves without end."""
 
 from __future__ import annotations
 
@@ -54,8 +54,8 @@ def slides_into_pole(problem: Problem, x: np.ndarray) -> bool:
         step = slope * (height / (slope @ slope))
         path = [x, *(snap(problem, x - step + share * step) for share in TOWARDS_POLE)]
         falls = -np.diff([problem.objective.evaluate(place) for place in path])
-        is_endless = falls[0] > 0 and np.all(falls[1:] > POLE_GROWTH * falls[:-1])
-        if is_endless and all(violation(problem, place) <= allowed for place in path[1:]):
+        is_unbounded = falls[0] > 0 and np.all(falls[1:] > POLE_GROWTH * falls[:-1])
+        if is_unbounded and all(violation(problem, place) <= allowed for place in path[1:]):
             return True
     return False
 

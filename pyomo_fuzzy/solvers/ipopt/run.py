@@ -1,4 +1,4 @@
-"""Ipopt on one smooth problem: the call, its rescalings, and the verdict on its point."""
+"""Ipopt on one smooth problem: the call, its rescalings, and the check of its point."""
 
 from __future__ import annotations
 

@@ -99,7 +99,7 @@ class Smoothing:
         """How large each kink, and each root's argument, is within a unit step of `x`."""
         room = np.minimum(self._problem.upper - self._problem.lower, 1.0)
         step = np.maximum(room, NEARBY * abs(x)) * (1 - np.arange(len(x)) % 7 / 14)
-        around = [evaluator((x + way * step).tolist()) for way in (1, -1)]
+        around = [evaluator((x + sign * step).tolist()) for sign in (1, -1)]
         parts = {node: _alone(node) for node in self._kinks}
         parts |= {node: node.args[0] for node in self._roots}
         return {

@@ -103,11 +103,11 @@ class Cplex(WarmLibrary):
         found.set(typed(value, found.default()))
 
     def _optimise(self, variables: Mapping[int, VarData], linear: bool) -> Report:
-        model, searches = self._native, self._has_integers()
-        # Once a column has been given a type, even "continuous", CPLEX would search.
+        model, is_mip = self._native, self._has_integers()
+        # Once a column has been given a type, even "continuous", CPLEX would branch.
         kind = "QP" if model.objective.get_num_quadratic_nonzeros() else "LP"
         kind = "QCP" if model.quadratic_constraints.get_num() else kind
-        wanted = getattr(model.problem_type, f"MI{kind}" if searches else kind)
+        wanted = getattr(model.problem_type, f"MI{kind}" if is_mip else kind)
         if model.get_problem_type() != wanted:
             model.set_problem_type(wanted)
         with _without_handler(), cplex.Aborter() as aborter:
@@ -117,7 +117,7 @@ class Cplex(WarmLibrary):
         status, values, bound = solution.get_status(), None, None
         if solution.get_solution_type() != solution.type.none:
             values = dict(zip(variables, solution.get_values(), strict=True))
-        if searches and (values or status in _LIMITS):
+        if is_mip and (values or status in _LIMITS):
             bound = solution.MIP.get_best_objective()
         if status in _LIMITS:
             return Report("stopped", values, bound, _LIMITS[status])
