@@ -1,4 +1,4 @@
-"""All that reaches into Pyomo: its call stack, its private names, and three wrapped methods.
+"""All that reaches into Pyomo: its call stack, its private names, and a few wrapped methods.
 
 Importing this changes nothing; each change is made when a model first needs it.
 tests/test_pyomo_internals.py fails if a release of Pyomo moves what is relied on here.
@@ -25,7 +25,12 @@ from pyomo.core.base.initializer import IndexedCallInitializer, ScalarCallInitia
 from pyomo.core.base.param import ScalarParam
 from pyomo.core.base.set import UnknownSetDimen
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import AbsExpression, MonomialTermExpression, UnaryFunctionExpression
+from pyomo.core.expr import (
+    AbsExpression,
+    MonomialTermExpression,
+    NumericValue,
+    UnaryFunctionExpression,
+)
 from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.version import version, version_info
 
@@ -72,15 +77,17 @@ def is_reporting() -> bool:
     return all(_module(frame).startswith(_REPORTING) for frame in _pyomo_frames())
 
 
-def users_line(depth: int) -> str | None:
+def users_line(depth: int, directly: bool = False) -> str | None:
     """The file and line of the user's code that made the call `depth` frames above the caller.
 
-    It is None if the call was for a solver, for a table, or for this package.
+    It is None if the call was for a solver, for a table, or for this package; or if it was
+    not made `directly`, but in evaluating a larger expression.
     """
+    passed = ("pyomo.common.", ScalarParam.__module__) if directly else (*_REPORTING, __name__)
     for frame, line in walk_stack(sys._getframe(depth + 1)):
         if _runs(frame, tabular_writer):
             break
-        if not _module(frame).startswith((*_REPORTING, __name__)):
+        if not _module(frame).startswith(passed):
             is_users = not _module(frame).startswith(("pyomo.", "pyomo_fuzzy."))
             return f"{basename(frame.f_code.co_filename)}:{line}" if is_users else None
     return None
@@ -182,6 +189,24 @@ def wrap_param_construction(construct: Callable[[Param, Callable[[], None]], Non
     Param.construct = wrapper
 
 
+@cache
+def wrap_conversions(convert: Callable[[Any], Any]) -> None:
+    """Have `float()` and `int()` in a user's code take `convert(expr)`, unless that is None."""
+
+    def wrap(kind: type) -> Callable[[Any], Any]:
+        pyomos_own = getattr(NumericValue, f"__{kind.__name__}__")
+
+        @wraps(pyomos_own)
+        def wrapper(expr: Any) -> Any:
+            is_users = not _module(sys._getframe(1)).startswith(("pyomo.", "pyomo_fuzzy."))
+            number = convert(expr) if is_users else None
+            return pyomos_own(expr) if number is None else kind(number)
+
+        return wrapper
+
+    NumericValue.__float__, NumericValue.__int__ = wrap(float), wrap(int)
+
+
 def _is_override(frame: FrameType, named: NamedExpressionData) -> bool:
     return frame.f_code.co_name == "__call__" and frame.f_locals.get("self") is named
 
@@ -253,6 +278,26 @@ def take_over(param: Param) -> Callable[..., Any] | None:
 def declared_bounds(var: VarData) -> tuple[Any, Any]:
     """A variable's bounds as they were given: not evaluated, and without its domain's."""
     return var._lb, var._ub
+
+
+def transformed_rows(disjunct: Any) -> Iterator[tuple[ConstraintData, tuple[Any, Any]]]:
+    """The rows that a GDP transformation replaced, each with the two big-Ms that it was given."""
+    private = disjunct.transformation_block._private_data or {}
+    sources = getattr(private.get("pyomo.gdp.plugins.bigm"), "bigm_src", {})
+    for row in getattr(private.get("pyomo.gdp"), "transformed_constraints", ()):
+        sides = sources.get(row, [(None, None, None)] * 2)
+        lower, upper = (None if source is None else big_m for big_m, source, _ in sides)
+        yield row, (lower, upper)
+
+
+def untransform(member: Any) -> None:
+    """Make a Disjunct or a Disjunction active again, as if it had never been transformed."""
+    if isinstance(member, BlockData):
+        member._transformation_block = None
+        member._activate_without_unfixing_indicator()
+    else:
+        member._algebraic_constraint = None
+        member.activate()
 
 
 def complementary_sides(pair: Any) -> tuple[Any, ...]:

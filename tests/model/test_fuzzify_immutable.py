@@ -1,4 +1,4 @@
-"""fuzzify of an immutable Param, `mutable`, and edits that come after a GDP transformation."""
+"""fuzzify of an immutable Param, and `mutable`."""
 
 import functools
 import io
@@ -68,8 +68,13 @@ def in_named(m):
 
 def computed(m):
     m.twice = pyo.Param(m.I, initialize=lambda m, i: 2 * m.need[i])
-    m.again = pyo.Param(m.I, initialize=lambda m, i: m.twice[i] + 1)
+    m.again = pyo.Param(m.I, initialize=lambda m, i: pyo.value(m.twice[i]) + 1)
     covered(m, lambda m, i: (m.again[i] - 1) / 2)
+
+
+def computed_plainly(m):
+    m.twice = pyo.Param(m.I, initialize=lambda m, i: 2 * m.need[i])
+    m.cover = pyo.Constraint(m.I, rule=lambda m, i: 2 * m.x[i] >= m.twice[i])
 
 
 def by_default(m):
@@ -117,6 +122,7 @@ HABITS = {
     "positive": skipping(lambda need: need > 0),
     "truthy": skipping(bool),
     "value": skipping(lambda need: pyo.value(need) != 0),
+    "by value": rows(lambda m, i: m.x[i] >= pyo.value(m.need[i])),
     "disjunction": in_disjunction,
     "blocks": in_blocks,
     "list": lambda m: m.add_component(
@@ -215,7 +221,9 @@ REFUSED = {
     bounded_later: "a bound of x\\[a\\]",
     goal: "cover\\[a\\], cover\\[b\\] may hold",
     rows(lambda m, i: m.x[i] >= math.sqrt(m.need[i])): "cover\\[a\\] fails.*TypeError",
-    rows(lambda m, i: m.x[i] >= math.ceil(pyo.value(m.need[i]) / 7)): "computes with its value",
+    rows(lambda m, i: m.x[i] >= math.ceil(pyo.value(m.need[i]) / 7)): "stays crisp",
+    rows(lambda m, i: m.x[i] >= pyo.value(2 * m.need[i])): "of an expression.*stays crisp",
+    rows(lambda m, i: sum(m.x[i] for _ in range(m.need[i] + 1)) >= 1): "a count or a label",
 }
 
 
@@ -247,7 +255,9 @@ def test_a_clone_whose_rules_hold_the_original_is_refused():
         fz.fuzzify(m.clone().need, spread=0.1)
 
 
-@pytest.mark.parametrize("habit", [unruled, bounded_later, copied_by_a_block, computed, goal])
+@pytest.mark.parametrize(
+    "habit", [unruled, bounded_later, copied_by_a_block, computed_plainly, goal]
+)
 def test_the_advice_works(habit):
     with mutable("need"):
         m = base()
@@ -283,10 +293,11 @@ def test_a_choice_that_the_fuzzy_values_could_reverse_is_noted(name):
     assert note.startswith("need: a rule chose by whether need[b]")
 
 
-def test_a_value_taken_in_a_mutable_build_is_noted():
+@pytest.mark.parametrize("take", [pyo.value, lambda need: math.sqrt(2 * need), int])
+def test_a_value_taken_in_a_mutable_build_is_noted(take):
     with mutable("need"):
         m = base()
-        covered(m, lambda m, i: pyo.value(m.need[i]))
+        covered(m, lambda m, i: take(m.need[i]))
         fz.fuzzify(m.need, spread=0.1)
     note = fz.solve(m, reading=SURE).notes[0]
     assert note.startswith("need: its value() was taken at test_fuzzify_immutable.py:")
@@ -307,18 +318,12 @@ def test_mutable_checks_its_names():
         pass
 
 
-@pytest.mark.parametrize("transformation", ["gdp.bigm", "gdp.hull"])
-@pytest.mark.parametrize("is_mutable", [False, True])
-def test_an_edit_after_a_gdp_transformation_names_the_order(transformation, is_mutable):
-    m = base(mutable=is_mutable)
-    in_disjunction(m)
-    pyo.TransformationFactory(transformation).apply_to(m)
-    written = next(m.component_data_objects(pyo.Block, active=True))
-    row = next(written.component_data_objects(pyo.Constraint))
-    before = printed(m)
-    for edited in (m.need, m.z, m.either_disjuncts[0].constraint, row):
-        with pytest.raises(fz.ModelError, match="GDP transformation"):
-            fz.fuzzify(edited, spread=0.1)
-    assert printed(m) == before
-    fz.fuzzify(m.cost, spread=0.1)
-    assert fz.solve(m, reading=SURE).score == approx(90 * 1.08)
+def test_a_validate_rule_may_read_its_own_member_and_other_fuzzy_ones():
+    m = base()
+    m.most = pyo.Param(m.I, default=46, validate=lambda m, _, i: m.most[i] > m.need[i])
+    m.range = pyo.Constraint(m.I, rule=lambda m, i: (m.need[i], m.x[i], m.most[i]))
+    fz.fuzzify(m.need, spread=0.1)
+    fz.fuzzify(m.most, spread=0.1)
+    assert m.most["b"].number.cut(0) == approx((41.4, 50.6))
+    with pytest.raises(fz.ModelError, match="validate rule rejects"):
+        m.most["b"] = (39, 46, 50)

@@ -152,14 +152,6 @@ def test_a_big_m_follows_a_softened_bound():
     assert fz.solve(m).goals["gain"].value == approx(22)
 
 
-@pytest.mark.parametrize("transformation", ["gdp.bigm", "gdp.hull"])
-def test_a_bound_that_a_transformation_has_copied_is_refused(transformation):
-    m = either()
-    pyo.TransformationFactory(transformation).apply_to(m)
-    with pytest.raises(fz.ModelError, match="Edit the model first"):
-        fz.soften(m.x, 2)
-
-
 def test_a_tolerance_that_is_too_narrow_is_named():
     m = factory(lambda m: m.x <= 100 * m.open)
     m.x.setlb(120)

@@ -17,6 +17,7 @@ from pyomo.core.expr import NumericValue, replace_expressions
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.edits.reach import may_reach
+from pyomo_fuzzy.model.param.reads import recording
 from pyomo_fuzzy.model.param.values import holds_fuzzy, is_fuzzy, most_plausible
 from pyomo_fuzzy.pyomo_internals import initializer_of, rule_of
 
@@ -52,7 +53,7 @@ def run_again(param: Param, crisp: Mapping[int, float]) -> Iterator[tuple[Any, A
         if is_fuzzy(member):
             continue
         try:
-            with without_pyomos_log():
+            with without_pyomos_log(), recording(keeps_symbols=True):
                 expr = rule(block, index)
             if not holds_fuzzy(expr):
                 continue

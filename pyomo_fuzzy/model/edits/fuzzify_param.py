@@ -20,7 +20,7 @@ from pyomo_fuzzy.model.edits.frozen import notes_on_reads
 from pyomo_fuzzy.model.edits.immutable import Restorer
 from pyomo_fuzzy.model.edits.notes import Note, leave_note
 from pyomo_fuzzy.model.edits.spread import Fractions, Spread, SpreadDefault
-from pyomo_fuzzy.model.edits.transformed import refuse_copied
+from pyomo_fuzzy.model.edits.transformed import reopen_if_copied
 from pyomo_fuzzy.model.param import sources
 from pyomo_fuzzy.model.param.component import FuzzyParam, adopt
 from pyomo_fuzzy.model.param.member import UNSET, FuzzyParamData
@@ -54,11 +54,11 @@ def fuzzify_param(
         may_circle = spread is None and any(isinstance(value, NumericValue) for _, value in new)
         changed = _follow(fuzzy, crisp, blocks, undo, may_circle, notes)
         _refuse_crisp_uses(fuzzy, blocks)
-        owners = set(map(id, changed))
-        refuse_copied(
-            fuzzy.name, lambda x: is_fuzzy(x) and id(x.parent_component()) in owners, blocks
-        )
         notes += [note for one in changed for note in notes_on_reads(one)]
+        owners = set(map(id, changed))
+        reopen_if_copied(
+            fuzzy.name, lambda x: is_fuzzy(x) and id(x.parent_component()) in owners, fuzzy.model()
+        )
         undo.pop_all()
     for note in notes:
         leave_note(*note)

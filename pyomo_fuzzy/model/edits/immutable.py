@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from random import Random
 from typing import Any
 
 from pyomo.core import Param, Var
@@ -23,7 +22,7 @@ from pyomo_fuzzy.model.edits.notes import Note
 from pyomo_fuzzy.model.edits.places import RULED, Place, places_of, reruns
 from pyomo_fuzzy.model.edits.reach import may_reach
 from pyomo_fuzzy.model.edits.same_row import RowComparer, leaves
-from pyomo_fuzzy.model.edits.transformed import is_transformed
+from pyomo_fuzzy.model.edits.transformed import is_written
 from pyomo_fuzzy.model.param.reads import Reads, recording
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.pyomo_internals import initializer_of, members_made, rule_of
@@ -50,12 +49,13 @@ class Restorer:
     def run(self, adopted: Callable[[Param], Any]) -> list[Note]:
         """Edit the model, and return the notes to leave if all else goes well."""
         with without_pyomos_log():
-            self._adopt_computed(adopted)
+            with recording(keeps_symbols=True):
+                self._adopt_computed(adopted)
             self._numbers = {abs(number) for number in self._values()} - {0, math.inf}
             components = [
                 component
                 for block in self._blocks
-                if not isinstance(block, Declaration)
+                if not (isinstance(block, Declaration) or is_written(block) or _is_logic(block))
                 for component in block.component_objects(RULED, descend_into=False)
                 if not component.is_reference()
             ]
@@ -128,24 +128,24 @@ class Restorer:
     def _rebuild(self, places: list[Place], rerun: Rerun) -> None:
         name = places[0].name if places else self._param.name
         try:
-            with recording() as reads:
+            with recording(keeps_symbols=True) as reads:
                 new = rerun()
             is_same = self._agree([place.get() for place in places], new)
         except Exception as error:
             cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
             raise self._refusal(
                 f"the rule of {name} fails when it is run again ({cause})",
-                "Write that rule with Pyomo's own functions and operators, and keep the data "
-                "that it reads",
+                self._way_round(rerun),
             ) from error
         if not is_same:
             raise self._refusal(
                 f"the rule of {name} no longer gives what the model holds there, as after a "
                 "clone or an edit"
             )
-        if not self._ignores_values(reads, rerun, new):
+        if any(self._comparer.holds(member) for member, _ in reads.values.values()):
             raise self._refusal(
-                f"the rule of {name} computes with its value()", "Take value() out of that rule"
+                f"the rule of {name} takes the value() of an expression in it",
+                self._way_round(rerun),
             )
         self._reads.comparisons += reads.comparisons
         for place, expr in zip(places, new, strict=True):
@@ -161,23 +161,21 @@ class Restorer:
     def _agree(self, first: list[Any], second: list[Any]) -> bool:
         return len(first) == len(second) and all(map(self._comparer.same, first, second))
 
-    def _ignores_values(self, reads: Reads, rerun: Rerun, given: list[Any]) -> bool:
-        """Whether the values that a rule took count only by their signs, as in `value(p) > 0`."""
-        members = [member for member, _ in reads.values.values() if is_real(member._value)]
-        members = [member for member in members if id(member.parent_component()) in self._params]
-        today, random = [member._value for member in members], Random(0)
-        for scale in (0.1, 10) if members else ():
-            try:
-                for member, number in zip(members, today, strict=True):
-                    member._value = number * scale * random.uniform(0.5, 1.5)
-                if not self._agree(given, rerun()):
-                    return False
-            except Exception:
-                return False
-            finally:
-                for member, number in zip(members, today, strict=True):
-                    member._value = number
-        return True
+    def _way_round(self, rerun: Rerun) -> str | None:
+        """For a rule that has failed; None if `mutable` is the way."""
+        try:
+            with recording() as reads:
+                rerun()
+        except TypeError:
+            return "It takes a value as a count or a label, which cannot be fuzzy"
+        except Exception:
+            return None
+        if not reads.values:
+            return None
+        return (
+            "Write it with Pyomo's functions and without value(), or build the model "
+            f"{self._next_line()}, where what that rule computes stays crisp"
+        )
 
     def _fuzzy_blocks(self) -> Iterator[Place]:
         """Their rules are gone, but one that `soften` made follows the row that it stands for."""
@@ -241,12 +239,15 @@ class Restorer:
     def _refusal(self, cause: str, way_out: str | None = None) -> ModelError:
         if way_out is None:
             way_out = f"Build the model {self._next_line()}, or declare it with mutable=True"
-            if any(map(is_transformed, self._blocks)):
-                way_out += ", and fuzzify it before any GDP transformation"
         return ModelError(
             f"{self._param.name} is immutable, so the rows hold only its numbers, and {cause}. "
             f"{way_out}; or else fuzzify the Constraint or Objective that uses it"
         )
+
+
+def _is_logic(block: BlockData) -> bool:
+    """Whether Pyomo wrote it for logical constraints, whose numbers are counts."""
+    return "_logical_to_disjunctive" in block.name or "logic_to_linear" in block.name
 
 
 def _sizes(place: Place) -> Iterator[float]:

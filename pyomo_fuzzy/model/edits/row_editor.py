@@ -22,6 +22,7 @@ from pyomo_fuzzy.model.edits.spread import Fractions, Spread
 from pyomo_fuzzy.model.linear_parts import LinearParts, Terms, holds_named, is_variable
 from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.param.values import holds_fuzzy
+from pyomo_fuzzy.pyomo_internals import declared_bounds
 
 
 class RowEditor:
@@ -53,6 +54,11 @@ class RowEditor:
         return self._param if self._labels else None
 
     @property
+    def has_spread(self) -> bool:
+        """Whether any number has been found to spread."""
+        return bool(self._labels)
+
+    @property
     def opened(self) -> list[Any]:
         """The named expressions whose coefficients were spread."""
         return self._parts.named if self._takes_coefficients else []
@@ -61,7 +67,9 @@ class RowEditor:
         """The new bounds of a variable. One that says no more than its domain stays as it is."""
         self._start(var.index())
         unit, bounds = var.get_units(), []
-        sides = zip(("lower", "upper"), (-1, 1), own_bounds(var), var.domain.bounds(), strict=True)
+        sides = zip(
+            ("lower", "upper"), (-1, 1), declared_bounds(var), var.domain.bounds(), strict=True
+        )
         for side, sign, bound, limit in sides:
             size = None if bound is None or holds_fuzzy(bound) else value(bound, exception=False)
             if size is not None and (limit is None or sign * size < sign * limit):
@@ -178,11 +186,6 @@ class RowEditor:
         member._value = self._spread(size)
         # The ratio is 1 for now. It keeps the units, and follows a Param that changes later.
         return member if is_plain else member * (number / size)
-
-
-def own_bounds(var: VarData) -> tuple[Any, Any]:
-    """As they were given: Pyomo's public accessors join them with the domain's."""
-    return var._lb, var._ub
 
 
 def is_ranged(expr: ExpressionBase) -> bool:

@@ -16,7 +16,6 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Block, Constraint, ConstraintList, Var
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import Component, ComponentData
-from pyomo.gdp import Disjunct
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.arguments import awaits_values, entry_of
@@ -25,7 +24,7 @@ from pyomo_fuzzy.model.edits.relative import RelativeTolerances
 from pyomo_fuzzy.model.edits.selection import editable_rows, free_name, index_sets, select
 from pyomo_fuzzy.model.edits.soften_bounds import bounded, remove_bounds, soft_sides
 from pyomo_fuzzy.model.edits.spread import Fractions
-from pyomo_fuzzy.model.edits.transformed import refuse_copied
+from pyomo_fuzzy.model.edits.transformed import reopen_if_copied
 from pyomo_fuzzy.model.soft_constraint import FuzzyConstraint, FuzzyConstraintData
 from pyomo_fuzzy.model.soft_row import SoftRow, checked_importance, checked_row
 from pyomo_fuzzy.pyomo_internals import members_made
@@ -95,6 +94,9 @@ def soften(
             columns.append(_entries(given, key, component, rows, labels))
         soft_rows = dict(zip(labels, zip(*columns, strict=True), strict=True))
         _check(soft_rows.values())
+        if component.ctype is Var:
+            chosen = set(map(id, rows))
+            reopen_if_copied(name, lambda node: id(node) in chosen, component.model())
         soft = _add(component, soft_rows)
         if component.ctype is Var:
             remove_bounds(exprs)
@@ -140,9 +142,6 @@ def _rows_of(component: Component, members: list[Any] | None) -> tuple[list[Any]
         variables = list(component.values()) if members is None else members
         for var in (var for var in variables if stand_in(var) is not None):
             raise ModelError(f"{var.name}: its bounds are soft already; {_ASSIGN}")
-        chosen = set(map(id, variables))
-        blocks = component.model().block_data_objects(descend_into=(Block, Disjunct))
-        refuse_copied(component.name, lambda node: id(node) in chosen, blocks)
         return bounded(variables)
     if component.ctype is not Constraint:
         raise ModelError(

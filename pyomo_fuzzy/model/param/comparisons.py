@@ -14,9 +14,11 @@ from pyomo.core.expr import EqualityExpression, InequalityExpression, RangedExpr
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.param.parsing import check_value
 from pyomo_fuzzy.model.param.reads import record_comparison
 from pyomo_fuzzy.model.param.reports import is_plain
 from pyomo_fuzzy.model.param.values import reached, support
+from pyomo_fuzzy.pyomo_internals import is_validating
 
 
 def truth_of(comparison: RelationalExpression) -> bool | None:
@@ -34,7 +36,12 @@ def truth_of(comparison: RelationalExpression) -> bool | None:
     if all(map(is_plain, members)):
         return bool(value(comparison))
     record_comparison(comparison, members)
-    return decide(comparison)
+    try:
+        return decide(comparison)
+    except ModelError:
+        if not is_validating(check_value):
+            raise
+        return bool(value(comparison))  # At the other parameters' most plausible values.
 
 
 def decide(comparison: Any) -> bool:

@@ -10,7 +10,7 @@ from pyomo.core.base.param import ParamData
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.param.answers import answer, refusal
-from pyomo_fuzzy.model.param.reads import record_value
+from pyomo_fuzzy.model.param.reads import stays_symbol
 from pyomo_fuzzy.model.param.values import fuzzy_value
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber, Triangular
@@ -79,8 +79,9 @@ class FuzzyParamData(ParamData):
         self.parent_component()[self.index()] = value
 
     def __call__(self, exception: Any = True) -> Any:
+        if stays_symbol(self):
+            return self
         if not self._is_fuzzy:
-            record_value(self)
             return self._value
         crisp = None if self._value is UNSET else answer(self)
         if crisp is None and exception:

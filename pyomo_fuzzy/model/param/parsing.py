@@ -17,6 +17,7 @@ from pyomo_fuzzy.model.param.values import fuzzy_value, holds_fuzzy, is_foreign,
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
+from pyomo_fuzzy.pyomo_internals import members_made
 
 _HOLD_ALL_POSITIVES = {id(NonNegativeReals), id(PositiveReals)}
 #: Checking each link of a long chain of derived members would take quadratic time.
@@ -57,12 +58,25 @@ def check_value(param: Param, index: Any, value: Any) -> None:
         ends = number.corners or (*number.cut(0), *number.cut(1))
     else:
         ends = () if number is None else (number,)
-    labels = () if index is None else index if isinstance(index, tuple) else (index,)
     for end in dict.fromkeys(ends):
         if end not in param.domain and not (number is not end and _lies_between(param, end)):
             raise ModelError(f"{value} reaches {end:g}, which is not in {param.domain}")
-        if param._accepts is not None and not param._accepts(param.parent_block(), end, *labels):
+        if param._accepts is not None and not _is_accepted(param, index, end):
             raise ModelError(f"{value} reaches {end:g}, which the validate rule rejects")
+
+
+def _is_accepted(param: Param, index: Any, number: float) -> bool:
+    """As in a `Param`, the rule may read the number from the member, which holds it meanwhile."""
+    labels = () if index is None else index if isinstance(index, tuple) else (index,)
+    is_new = index not in members_made(param)
+    member = param._member(index)
+    held, member._value = member._value, number
+    try:
+        return bool(param._accepts(param.parent_block(), number, *labels))
+    finally:
+        member._value = held
+        if is_new:
+            del members_made(param)[index]
 
 
 def refuse_circle(member: ParamData, source: Any) -> None:

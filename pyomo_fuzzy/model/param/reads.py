@@ -11,13 +11,20 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
+from pyomo.core import value
+from pyomo.core.base.param import ParamData
+
 from pyomo_fuzzy import pyomo_internals as internals
+from pyomo_fuzzy.model.param.values import reached
 
 
 @dataclass
 class Reads:
     """The members whose values were taken, and the comparisons that were decided."""
 
+    #: Whether `value()` gives a member itself, as a rule that is run again needs: for an
+    #: immutable `Param`, `value(m.demand[i])` and `m.demand[i]` meant the same.
+    keeps_symbols: bool = False
     #: By identity, each member with the first line of the user's code that took its value.
     values: dict[int, tuple[Any, str]] = field(default_factory=dict)
     #: Each comparison with its members.
@@ -30,9 +37,11 @@ _READS: ContextVar[Reads | None] = ContextVar("reads", default=None)
 
 
 @contextmanager
-def recording() -> Iterator[Reads]:
-    """Record the reads of crisp members of `FuzzyParam`s."""
-    token = _READS.set(reads := Reads())
+def recording(keeps_symbols: bool = False) -> Iterator[Reads]:
+    """Record the reads of `FuzzyParam`s that were immutable."""
+    if not keeps_symbols:
+        internals.wrap_conversions(_converted)
+    token = _READS.set(reads := Reads(keeps_symbols))
     try:
         yield reads
     finally:
@@ -44,14 +53,32 @@ def current_reads() -> Reads:
     return _READS.get() or Reads()
 
 
-def record_value(member: Any) -> None:
-    if (reads := _READS.get()) is None:
-        return
+def stays_symbol(member: Any) -> bool:
+    """Record that the member's value is asked for, and say whether to give the member instead."""
+    reads = _READS.get()
+    if reads is None or not member.parent_component()._was_immutable:
+        return False
     if assignment := internals.assignment():
         # A variable's starting value is no data.
         reads.computed[id(assignment.target)] = assignment.target
+    elif reads.keeps_symbols and internals.users_line(2, directly=True):
+        return True
     elif id(member) not in reads.values and (line := internals.users_line(2)):
         reads.values[id(member)] = member, line
+    return False
+
+
+def _converted(expr: Any) -> Any:
+    """Lets `math.sqrt(2 * m.demand[i])` go on working."""
+    reads = _READS.get()
+    if reads is None or reads.keeps_symbols or expr.is_potentially_variable():
+        return None
+    members = [node for node in reached(expr) if isinstance(node, ParamData)]
+    if not all(getattr(one.parent_component(), "_was_immutable", False) for one in members):
+        return None
+    for member in members:
+        reads.values.setdefault(id(member), (member, internals.users_line(1) or "its rule"))
+    return value(expr) if members else None
 
 
 def record_comparison(comparison: Any, members: list[Any]) -> None:
