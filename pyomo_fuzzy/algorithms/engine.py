@@ -13,6 +13,7 @@ from pyomo_fuzzy.algorithms.bilevel.stackelberg.run import run_stackelberg
 from pyomo_fuzzy.algorithms.duals import duals_of
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.runs import lone_objective, run_method
+from pyomo_fuzzy.algorithms.phases.tie_breaks import break_ties
 from pyomo_fuzzy.algorithms.phases.weights import check_names
 from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.compiler.compiled import CompiledModel
@@ -23,6 +24,7 @@ from pyomo_fuzzy.reformulate.bridges.big_m import trust_notes
 from pyomo_fuzzy.reformulate.crisp import Defuzzifier
 from pyomo_fuzzy.reformulate.definitions import Definitions
 from pyomo_fuzzy.reformulate.definitions.advice import out_of_reach
+from pyomo_fuzzy.reformulate.fuzzy_variables import FuzzyVariables
 from pyomo_fuzzy.reformulate.reformulation import Chain
 from pyomo_fuzzy.reformulate.region import Program
 from pyomo_fuzzy.reformulate.structures import settle_relations
@@ -33,11 +35,12 @@ from pyomo_fuzzy.solvers.scaling import spread_warning
 
 def reformulations(options: Options) -> Chain:
     """What is done to a compiled model, in order, before its fuzzy data are read."""
-    return Chain(Definitions(options.definitions))
+    ordered = FuzzyVariables(options.how_to_read(), options.objective_reading)
+    return Chain(ordered, Definitions(options.definitions))
 
 
 class Engine:
-    """Of `options`, it keeps the solvers and the definitions; the rest may vary by answer."""
+    """Of `options`, it keeps the solvers and the reformulations; the rest may vary by answer."""
 
     def __init__(self, model: CompiledModel, options: Options) -> None:
         if options.has_stages:
@@ -88,6 +91,7 @@ class Engine:
             answer = negotiate(setting, options) or run_method(
                 setting, options.method or MaxMin(), options.weights, options.pareto
             )
+        break_ties(answer)
         if warning := spread_warning(answer.region.problem(Expr())):
             answer.notes.append(warning)
         for one in (answer, *answer.candidates.values()):

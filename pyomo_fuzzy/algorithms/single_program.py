@@ -11,11 +11,15 @@ from contextlib import closing
 from typing import NamedTuple
 
 from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.algebra.structure import size_at
 from pyomo_fuzzy.algorithms.bilevel.negotiation import negotiate
 from pyomo_fuzzy.algorithms.engine import Engine
+from pyomo_fuzzy.algorithms.optimise.holds import Holds
+from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.aggregation import Aggregate, aggregate
 from pyomo_fuzzy.algorithms.phases.first_phase import optimise_stages
+from pyomo_fuzzy.algorithms.phases.tie_breaks import later_criteria
 from pyomo_fuzzy.algorithms.ranges.finder import point_of
 from pyomo_fuzzy.algorithms.recourse.engine import as_one_model
 from pyomo_fuzzy.algorithms.setting import Setting
@@ -62,6 +66,8 @@ def single_program(model: CompiledModel, options: Options, slack: float = 0.0) -
         else:
             formulated, goals, method = _lone_objective(setting), setting.crisp.goals, None
         region, [benefit], sense = formulated
+        with setting.explaining("the model"):
+            region = _with_ties_broken(region, benefit, slack)
         builder = RegionBuilder(region, "objective")
         score = builder.cost("the score", -benefit) * -sense
         inverse = list(region.program.chain.inverse_rows(setting.crisp.objectives))
@@ -107,6 +113,22 @@ def _aggregated(
             sequence.hold(method.name, earlier[-1])
             region = sequence.region(slack)
     return Aggregate(region, [last], sense), goals, method
+
+
+def _with_ties_broken(region: Region, benefit: Expr, slack: float) -> Region:
+    """With a lexicographic objective's later criteria held at their best, so the score stays."""
+    criteria = later_criteria(region.program.model)
+    if not criteria:
+        return region
+    sequence, held = Lexicographic(region), Holds()
+    for name, stage in [("the score", benefit), *criteria]:
+        outcome = sequence.maximise(name, stage)
+        x = point_of(outcome, name, "it is unbounded; add the constraint or bound that is missing")
+        _require_finished([outcome.status])
+        sequence.hold(name, stage)
+        if stage is not benefit:
+            held.add(name, stage, stage.evaluate(x), size_at(stage, x.tolist()))
+    return held.impose(region, slack)
 
 
 def _require_finished(statuses: Iterable[Status]) -> None:

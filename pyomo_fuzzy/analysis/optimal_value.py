@@ -19,7 +19,7 @@ from pyomo_fuzzy.algorithms.executors import results_of
 from pyomo_fuzzy.algorithms.options import Options, shows_options
 from pyomo_fuzzy.algorithms.progress import progress_bar
 from pyomo_fuzzy.algorithms.recourse.held_plan import HeldPlan
-from pyomo_fuzzy.algorithms.recourse.request import needs_method, require_one_level
+from pyomo_fuzzy.algorithms.recourse.request import needs_method, require_reactable
 from pyomo_fuzzy.algorithms.recourse.value_cuts import End, ValueCuts, all_waiting
 from pyomo_fuzzy.algorithms.recourse.work import Work
 from pyomo_fuzzy.compiler.collect import Collection
@@ -120,7 +120,7 @@ def _levels(given: Any) -> list[float]:
 
 
 def _objective(model: CompiledModel, options: Options) -> str:
-    require_one_level(model, "optimal_value")
+    require_reactable(model, "optimal_value")
     aims = [goal for goal in model.goals if isinstance(goal, DeclaredGoal)]
     if len(aims) != 1 or aims[0].kind == "goal":
         found = some_of([aim.name for aim in aims]) or "none"

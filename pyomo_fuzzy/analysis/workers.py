@@ -5,7 +5,7 @@ from __future__ import annotations
 import pickle
 import threading
 import uuid
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Hashable, Iterable, Sequence
 from concurrent.futures import Future, as_completed
 from contextlib import closing
 from typing import NamedTuple
@@ -51,7 +51,7 @@ class _Engines:
 
     def solve(self, position: int, options: Options) -> Finished:
         try:
-            if (key := _kind(options)) not in self._engines:
+            if (key := _kind(self._model, options)) not in self._engines:
                 self._engines[key] = engine_for(self._model, options)
             return Finished(position, solve_in(self._engines[key], options), False)
         except Exception as error:
@@ -62,9 +62,20 @@ class _Engines:
             return Finished(position, without_solution(status, message, options), refused)
 
 
-def _kind(options: Options) -> object:
+def _kind(model: CompiledModel, options: Options) -> object:
     """Points of one kind share an engine and a record."""
-    return None if options.has_stages else options.definitions
+    if options.has_stages:
+        return None
+    if not model.fuzzy_parts.is_pending:
+        return options.definitions
+    # An engine compares and ranks fuzzy variables once. A user's ranking need not be hashable.
+    by_name = options.readings or {}
+    readings = options.reading, options.objective_reading, *by_name.values()
+    return options.definitions, *by_name, *map(_identity, readings)
+
+
+def _identity(reading: object) -> object:
+    return reading if isinstance(reading, Hashable) else object()
 
 
 def without_solution(status: str, message: str, options: Options) -> Solution:
@@ -109,9 +120,9 @@ def in_parallel(
             return Finished(position, without_solution("error", message, options), False)
         if solution.score is None:
             return Finished(position, solution, refused)
-        if _kind(options) not in records:
-            records[_kind(options)] = record_of(model, options)
-        return Finished(position, attached(solution, records[_kind(options)], options), refused)
+        if (key := _kind(model, options)) not in records:
+            records[key] = record_of(model, options)
+        return Finished(position, attached(solution, records[key], options), refused)
 
     try:
         for position in order:

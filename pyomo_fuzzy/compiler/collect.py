@@ -35,10 +35,12 @@ from pyomo_fuzzy.compiler.compiled import (
 from pyomo_fuzzy.compiler.conditional import Conditional
 from pyomo_fuzzy.compiler.declarations import add_declaration, soft_constraints
 from pyomo_fuzzy.compiler.disjunctions import Disjunctions
-from pyomo_fuzzy.compiler.expressions import Translator
+from pyomo_fuzzy.compiler.fuzzy_parts import Comparison
+from pyomo_fuzzy.compiler.fuzzy_variables import PointTranslator
 from pyomo_fuzzy.compiler.inputs import Inputs, occupied
 from pyomo_fuzzy.compiler.logic import Logic
 from pyomo_fuzzy.compiler.named import NamedParts
+from pyomo_fuzzy.compiler.points import HoldsFuzzyVar
 from pyomo_fuzzy.compiler.refusals import (
     is_passive,
     is_rescaled,
@@ -54,6 +56,7 @@ from pyomo_fuzzy.model.arguments import direction
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.decision import FuzzyDecisionData
 from pyomo_fuzzy.model.declaration import Declaration
+from pyomo_fuzzy.model.fuzzy_var import PointsBlock
 from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.relational import FuzzyRelationalConstraintData
 from pyomo_fuzzy.model.segments import Segment
@@ -79,7 +82,7 @@ class Collection:
         #: The columns of the variables that have a fuzzy bound.
         self.fuzzy_bounds: list[int] = []
         self._root = root
-        self._translate = Translator()
+        self._translate = PointTranslator(self.model)
         self._logic = Logic(self.model, self._translate)
         self._disjunctions = Disjunctions(root, self.model, self._translate)
         self._fuzzy_params: list[FuzzyParam] = []
@@ -100,7 +103,7 @@ class Collection:
 
     def load(self, x: np.ndarray) -> None:
         """Give the variables the values of their columns."""
-        for var, value in zip(self.variables, x.tolist(), strict=True):
+        for var, value in zip(self.variables, x[: len(self.variables)].tolist(), strict=True):
             if not isinstance(var, str):
                 load_value(var, value)
         for boolean, binary in self._logic.associated:
@@ -124,6 +127,10 @@ class Collection:
     def _block(self, block: BlockData, disjunct: DisjunctData | None) -> Iterator[_Placed]:
         """Compile what the block itself declares, then give the members of its components."""
         self.model.notes += vars(block).get("_fuzzy_notes", ())
+        if isinstance(block, PointsBlock):
+            self._translate.declare(block)
+            self.fuzzy_constraints += [block.guard] if block.guard.active else []
+            return
         if isinstance(block, FuzzyRelationalConstraintData):
             with blamed_on(block):
                 if not block._is_rewritten():
@@ -167,9 +174,7 @@ class Collection:
         name = self._name_of(member)
         try:
             if ctype is core.Constraint:
-                self._add_rows(constraint_rows(self._translate, name, member), disjunct, member)
-                if disjunct is None and member.equality:
-                    self.model.subjects[name] = subjects(self._translate, member)
+                self._constraint(name, member, disjunct)
             elif ctype is core.LogicalConstraint:
                 self._add_rows(self._logic.rows(name, member.expr), disjunct)
             elif ctype is Disjunction:
@@ -199,13 +204,23 @@ class Collection:
         stem = self._stems[id(component)]
         return stem if component is member else stem + index_repr(member.index())
 
+    def _constraint(self, name: str, member: ConstraintData, disjunct: DisjunctData | None) -> None:
+        try:
+            self._add_rows(constraint_rows(self._translate, name, member), disjunct, member)
+        except HoldsFuzzyVar:
+            self.fuzzy_constraints.append(member)
+            self._add_rows(list(self._translate.comparisons(name, member)), disjunct, member)
+            return
+        if disjunct is None and member.equality:
+            self.model.subjects[name] = subjects(self._translate, member)
+
     def _add_rows(
         self,
-        rows: list[Row] | list[FuzzyRow],
+        rows: list[Row] | list[FuzzyRow] | list[Comparison],
         disjunct: DisjunctData | None,
         constraint: ConstraintData | None = None,
     ) -> None:
-        if rows and constraint is not None:
+        if rows and constraint is not None and not isinstance(rows[0], Comparison):
             is_fuzzy = isinstance(rows[0], FuzzyRow) or not rows[0].native
             (self.fuzzy_constraints if is_fuzzy else self.crisp_constraints).append(constraint)
         for row in rows:
@@ -225,7 +240,7 @@ class Collection:
             self._expanded_score = name
         segments = (Segment(direction(objective.sense)),)
         family = objective.parent_component().name
-        expr = self._translate(objective.expr)
+        expr = self._translate.goal(name, objective.expr)
         self.model.goals.append(DeclaredGoal(name, family, "objective", expr, segments))
 
     def _relation(
@@ -278,6 +293,7 @@ class Collection:
         require_scaled(self._root, self._disjunctions.disjuncts)
         model.is_rescaled = is_rescaled(self._root)
         self._disjunctions.finish()
+        self._translate.finish()
         self.fuzzy_bounds = describe_columns(model, self._translate)
         require_whole_values(model)
         if model.integer.any():

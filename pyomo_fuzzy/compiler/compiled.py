@@ -12,6 +12,7 @@ from pyomo.core.base.component import ComponentData
 from pyomo.core.base.component_namer import index_repr
 
 from pyomo_fuzzy.algebra.expression import Expr
+from pyomo_fuzzy.compiler.fuzzy_parts import Comparison, FuzzyParts
 from pyomo_fuzzy.compiler.inputs import Inputs, plain_parts
 from pyomo_fuzzy.compiler.named import NamedParts
 from pyomo_fuzzy.compiler.origin import AS_WRITTEN, Origin
@@ -183,6 +184,7 @@ class CompiledModel:
     ordered_sets: list[OrderedSet] = field(default_factory=list)
     goals: list[DeclaredGoal | DeclaredConstraint] = field(default_factory=list)
     hierarchy: Hierarchy | None = None
+    fuzzy_parts: FuzzyParts = field(default_factory=FuzzyParts)
     #: By column, the expression that a definition put in a variable's place.
     defined: Mapping[int, Expr] = field(default_factory=dict)
     #: The rows that said so.
@@ -200,11 +202,23 @@ class CompiledModel:
     #: What every solution of this model should say.
     notes: list[str] = field(default_factory=list)
 
-    def add_row(self, row: Row | FuzzyRow) -> None:
+    def add_row(self, row: Row | FuzzyRow | Comparison) -> None:
         if isinstance(row, Row):
             self.rows.append(row)
+        elif isinstance(row, Comparison):
+            self.fuzzy_parts.comparisons.append(row)
         else:
             self.fuzzy_rows.append(row)
+
+    def has_data_to_read(self) -> bool:
+        """Whether fuzzy parameters stand in anything that holds no fuzzy variable."""
+        exprs = []
+        for goal in self.goals:
+            if isinstance(goal, DeclaredGoal):
+                exprs.append(goal.expr)
+            else:
+                exprs += [goal.body, *(part for _, *parts in goal.sides for part in parts)]
+        return bool(self.fuzzy_rows) or any(expr.outline.least_column < 0 for expr in exprs)
 
     def span(self, column: int) -> tuple[float, float]:
         """A variable's bounds, or a fuzzy parameter's support."""

@@ -11,6 +11,7 @@ from pyomo.gdp.disjunct import DisjunctData
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.compiler.big_m import stated_big_m
 from pyomo_fuzzy.compiler.compiled import CompiledModel, FuzzyRow, Row
+from pyomo_fuzzy.compiler.fuzzy_parts import Comparison
 from pyomo_fuzzy.model.base import blamed_on
 
 
@@ -18,7 +19,7 @@ from pyomo_fuzzy.model.base import blamed_on
 class Conditional:
     """Rows yet to be added, and by their places the relations and soft constraints that were."""
 
-    rows: list[tuple[Row | FuzzyRow, DisjunctData, ConstraintData | None]] = field(
+    rows: list[tuple[Row | FuzzyRow | Comparison, DisjunctData, ConstraintData | None]] = field(
         default_factory=list
     )
     relations: dict[int, DisjunctData] = field(default_factory=dict)

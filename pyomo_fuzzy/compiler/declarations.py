@@ -15,6 +15,7 @@ from pyomo_fuzzy.compiler.compiled import (
     Hierarchy,
 )
 from pyomo_fuzzy.compiler.expressions import Translator
+from pyomo_fuzzy.compiler.fuzzy_variables import PointTranslator
 from pyomo_fuzzy.compiler.inputs import label_of
 from pyomo_fuzzy.compiler.logic import truth_of
 from pyomo_fuzzy.errors import ModelError
@@ -32,7 +33,7 @@ from pyomo_fuzzy.solvers.deadline import check_deadline
 
 
 def add_declaration(
-    model: CompiledModel, translate: Translator, block: Declaration, names: tuple[str, str]
+    model: CompiledModel, translate: PointTranslator, block: Declaration, names: tuple[str, str]
 ) -> None:
     """Add the block's goals to `model`, under the names of the member and of its component."""
     given = block._resolve()
@@ -42,7 +43,7 @@ def add_declaration(
             DeclaredGoal(
                 *names,
                 "goal",
-                translate(given.expr),
+                translate.goal(names[0], given.expr),
                 given.segments,
                 given.weight,
                 given.priority,
@@ -74,7 +75,7 @@ def shown_name(row: ComponentData) -> str:
 
 
 def soft_constraints(
-    translate: Translator, rows: Iterable[tuple[Any, FuzzyConstraintData | SoftRow]]
+    translate: PointTranslator, rows: Iterable[tuple[Any, FuzzyConstraintData | SoftRow]]
 ) -> Iterator[DeclaredConstraint]:
     """Those rows of one component, given with their labels, that have a side that can bind."""
     family, given, importance = None, (None, None, None), (1.0, 1.0, 0.0)
@@ -96,7 +97,7 @@ def soft_constraints(
             if replaced is None:
                 require_same_units(body, lower)
                 require_same_units(body, upper)
-            body, low, high = translate.row(lower, body, upper)
+            body, low, high = translate.soft_row(name, expr, lower, body, upper)
             sides = [] if low is None else [_side(translate, name, 1, low, below)]
             if high is not None:
                 sides.append(_side(translate, name, -1, high, above))

@@ -43,11 +43,10 @@ def priorities(from_best: Any, to_worst: Any, scale: Scale, criteria: Criteria) 
     if len(experts) == 1:
         found = _solve(first, criteria, next(iter(experts)))
     elif shared:
-        vectors = (
-            {k: cells.pooled([one[side][k] for one in experts.values()]) for k in first.from_best}
-            for side in (0, 1)
-        )
-        found = _solve(_Answers(*vectors, shared), criteria, "all experts together")
+        everyone = experts.values()
+        above = {k: cells.pooled([one.from_best[k] for one in everyone]) for k in first.from_best}
+        below = {k: cells.pooled([one.to_worst[k] for one in everyone]) for k in first.from_best}
+        found = _solve(_Answers(above, below, shared), criteria, "all experts together")
         for expert, answers in experts.items():
             found.notes += _consistency(answers, _fit(answers)[1].gap, criteria, expert)[1]
     else:

@@ -24,7 +24,13 @@ def expand(model: BlockData, given: dict[str, Any]) -> None:
     options = Options(collection.stored_options, given)
     require_rows(options)
     expansion = None
-    if collection.declarations or collection.model.numbers or len(collection.objectives) > 1:
+    has_fuzzy_parts = collection.declarations or collection.fuzzy_constraints
+    if (
+        has_fuzzy_parts
+        or collection.model.fuzzy_parts.goals
+        or collection.model.numbers
+        or len(collection.objectives) > 1
+    ):
         expansion = Expansion(collection, single_program(collection.model, options, _HELD_STAGE))
     # Only now, when nothing more can fail, is the model changed.
     for relation in collection.relations:

@@ -100,7 +100,8 @@ def _entry(
 
     duals, costs = ((solution._suffixes or {}).get(name) for name in suffixes.FILLED)
     variables = entry.variable
-    for var, value in zip(collection.variables, solution._require_point().tolist(), strict=True):
+    x = solution._require_point()[: len(collection.variables)]
+    for var, value in zip(collection.variables, x.tolist(), strict=True):
         if isinstance(var, VarData) and var.parent_component() is not None:
             whole = value.is_integer() and not var.is_continuous()
             values = {"Value": int(value) if whole else value + 0.0}

@@ -6,9 +6,9 @@ from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from pyomo_fuzzy.algorithms.answer import Answer
+from pyomo_fuzzy.algorithms.engine import reformulations
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.compiler.compiled import CompiledModel
-from pyomo_fuzzy.reformulate.definitions import with_definitions
 from pyomo_fuzzy.reformulate.region import Program
 from pyomo_fuzzy.results.fields import fields_of
 from pyomo_fuzzy.results.options import UsedOptions
@@ -39,9 +39,7 @@ def _candidate(answer: Answer, options: Options) -> Solution:
 
 def record_of(model: CompiledModel, options: Options) -> ModelRecord:
     """The record that an engine's solutions of this model share, for `attached`."""
-    return ModelRecord(
-        model if options.has_stages else with_definitions(model, options.definitions), model
-    )
+    return ModelRecord(model if options.has_stages else reformulations(options).apply(model), model)
 
 
 def detached(solution: Solution) -> Solution:

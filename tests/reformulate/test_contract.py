@@ -17,12 +17,14 @@ from pyomo_fuzzy.algorithms.optimise.minimise import minimise
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
+from pyomo_fuzzy.model.fuzzy_var import FuzzyVar
 from pyomo_fuzzy.reformulate.bridges.absolute import AbsoluteValue
 from pyomo_fuzzy.reformulate.bridges.base import Bridge, halves
 from pyomo_fuzzy.reformulate.bridges.big_m import BigM
 from pyomo_fuzzy.reformulate.bridges.ratio import Ratio
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.definitions import Definitions
+from pyomo_fuzzy.reformulate.fuzzy_variables import FuzzyVariables
 from pyomo_fuzzy.reformulate.reformulation import Chain, Reformulation
 from pyomo_fuzzy.reformulate.region import Program
 from pyomo_fuzzy.solvers.choice import Solvers
@@ -45,8 +47,21 @@ def with_books():
     return m
 
 
+def with_fuzzy_variable():
+    m = pyo.ConcreteModel()
+    m.x, m.b = FuzzyVar(bounds=(0, 9)), fz.FuzzyParam(initialize=(2, 3, 8))
+    m.enough = pyo.Constraint(expr=m.x >= m.b)
+    m.least = pyo.Objective(expr=m.x)
+    return m
+
+
+def in_order():
+    return FuzzyVariables(Options({}, {"reading": "lexicographic((0,0,1), (1,0,0))"}).how_to_read())
+
+
 #: For each: how to make it, a model that it accepts, its score, and some values at its optimum.
 REFORMULATIONS = {
+    FuzzyVariables: (in_order, with_fuzzy_variable, 2.00002, {"x_points.high": 8.00008}),
     Definitions: (Definitions, with_books, 142, {"x": 10, "cost": 71}),
     Chain: (lambda: Chain(Definitions(False), Definitions()), with_books, 142, {"cost": 71}),
 }

@@ -17,6 +17,7 @@ from pyomo_fuzzy.algorithms.conflicts.narrowing import (
 from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
 from pyomo_fuzzy.algorithms.optimise.minimise import maximise
 from pyomo_fuzzy.compiler.compiled import Row
+from pyomo_fuzzy.compiler.fuzzy_parts import POINT_BY_POINT
 from pyomo_fuzzy.errors import FuzzyError, InfeasibleError, SolverError, some_of
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.crisp import CrispModel
@@ -93,6 +94,17 @@ def _blame_constraints(crisp: CrispModel, read: list[Row]) -> InfeasibleError:
             f"{_culprits(plain, read)}. No goal's limit is at fault; relax them, or try "
             "another alpha or reading." + "".join(f"\n{advice}" for advice in crisp.advice)
         )
+    equal = [r for r in model.rows if r.origin.reading == POINT_BY_POINT and r.lower == r.upper]
+    if equal:
+        names = {row.name for row in equal}
+        others = _with_rows(columns, [row for row in model.rows if row.name not in names])
+        if is_feasible(others):
+            return InfeasibleError(
+                f"No ordered points meet the equalities with fuzzy variables"
+                f"{_culprits(others, equal)}. Such a row holds at every point, and no term can "
+                "cancel another's spread. Write an inequality, or equate the ranks, as with "
+                f"readings={{{equal[0].name.partition('[')[0]!r}: Yager3()}}."
+            )
     relations = some_of([relation.name for relation in model.relations], _MOST_LISTED)
     head = "The crisp constraints are infeasible by themselves"
     head += f", counting the relations {relations}" * bool(relations)

@@ -7,6 +7,7 @@ from typing import Any
 
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
+from pyomo_fuzzy.compiler.fuzzy_parts import require_crisp_decisions
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.methods.stackelberg import Stackelberg
 from pyomo_fuzzy.reformulate.data import most_plausible
@@ -23,15 +24,16 @@ _Readings = dict[str, AnyReading]
 
 def waiting_under(model: CompiledModel, options: Options) -> Waiting:
     """The columns that wait. A variable that only names fuzzy data waits with them."""
-    require_one_level(model, "recourse")
+    require_reactable(model, "recourse")
     found = waiting(model, options.recourse or False, options.first_stage)
     if model.fuzzy_rows and not (found.columns | model.integer).all():
         found.columns[list(with_definitions(model, options.definitions).defined)] = True
     return found
 
 
-def require_one_level(model: CompiledModel, what: str) -> None:
-    """A follower already reacts, to the leader."""
+def require_reactable(model: CompiledModel, what: str) -> None:
+    """A follower already reacts, to the leader; and a fuzzy decision stands in for a reaction."""
+    require_crisp_decisions(model.fuzzy_parts.variables, what)
     if model.hierarchy is not None:
         raise ModelError(
             f"{model.hierarchy.name}: a BilevelFGP does not go with {what}, since its levels "

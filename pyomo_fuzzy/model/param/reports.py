@@ -20,7 +20,7 @@ from pyomo.core.base.expression import NamedExpressionData
 from pyomo.core.base.param import ParamData
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.param.values import holds_fuzzy, most_plausible, value_at
+from pyomo_fuzzy.model.param.values import fuzzy_variable_in, holds_fuzzy, most_plausible, value_at
 from pyomo_fuzzy.pyomo_internals import members_made
 
 Reader = Callable[[NamedExpressionData], float]
@@ -54,7 +54,9 @@ def reader_for(component: Any) -> Reader | None:
 def loaded_value(named: NamedExpressionData) -> float | None:
     """What the loaded solution makes of `named`; None if Pyomo is to evaluate it."""
     reader = reader_for(named)
-    return reader(named) if reader and not is_plain(named) and holds_fuzzy(named) else None
+    if not reader or is_plain(named):
+        return None
+    return reader(named) if holds_fuzzy(named) or fuzzy_variable_in(named) is not None else None
 
 
 @contextmanager

@@ -41,6 +41,11 @@ def holds_fuzzy(expr: NumericValue) -> bool:
     return type(expr) not in native_numeric_types and any(map(is_fuzzy, reached(expr)))
 
 
+def fuzzy_variable_in(expr: Any) -> Any:
+    """A member of a `FuzzyVar` that occurs in `expr`, or None."""
+    return next((node for node in reached(expr) if hasattr(type(node), "_is_fuzzy_variable")), None)
+
+
 def reached(expr: NumericValue) -> Iterator[Any]:
     """Each distinct node of `expr` and of its parameters' sources, from the top down."""
     seen, pending = {id(expr)}, [expr]

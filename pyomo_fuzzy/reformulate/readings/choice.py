@@ -167,16 +167,20 @@ class Choice:
 
 
 def _members(model: CompiledModel) -> Iterator[_Member]:
-    for rows, fuzzy in ((model.fuzzy_rows, True), (model.rows, False)):
-        for row in rows:
-            yield _Member(row.name, enclosing_names(row.name), "constraint", fuzzy)
+    for name, *_ in (*model.fuzzy_rows, *model.fuzzy_parts.comparisons):
+        yield _Member(name, enclosing_names(name), "constraint", True)
+    for row in model.rows:
+        was_fuzzy = row.origin.reading is not None
+        yield _Member(row.name, enclosing_names(row.name), "constraint", was_fuzzy)
     for goal in model.goals:
         names = list(dict.fromkeys([*enclosing_names(goal.name), *enclosing_names(goal.family)]))
+        is_ranked = goal.name in model.fuzzy_parts.values
         if isinstance(goal, DeclaredConstraint):
-            yield _Member(goal.name, names, "constraint", min(_data_of(goal), default=0) < 0)
+            has_data = min(_data_of(goal), default=0) < 0
+            yield _Member(goal.name, names, "constraint", is_ranked or has_data)
         else:
             kind = "cut" if goal.kind == "cut" else "objective"
-            yield _Member(goal.name, names, kind, is_fuzzy(goal.expr))
+            yield _Member(goal.name, names, kind, is_ranked or is_fuzzy(goal.expr))
 
 
 def _data_of(goal: DeclaredGoal | DeclaredConstraint) -> set[int]:
