@@ -133,12 +133,17 @@ def store_in_rsome(data: dict) -> float:
     return model.get()
 
 
-def rule_rows(repeat: int, targets: Sequence[tuple[int, int]] = ((24, 5), (48, 10))) -> Iterator[Row]:
+def rule_rows(
+    repeat: int, targets: Sequence[tuple[int, int]] = ((24, 5), (48, 10))
+) -> Iterator[Row]:
     """Both sides build and solve. Only ours goes on to a second phase."""
     for periods, target in targets:
         data = instances.inventory(periods)
         ours, theirs = (timed(partial(one, data), repeat) for one in (store, store_in_rsome))
-        case, agree = f"inventory({periods}) by affine rules", same(ours.answer.score, theirs.answer)
+        case, agree = (
+            f"inventory({periods}) by affine rules",
+            same(ours.answer.score, theirs.answer),
+        )
         yield speedup(case, ours.seconds, "RSOME", theirs.seconds, agree, target)
 
 
@@ -170,7 +175,7 @@ def crisp_cost(data: dict[str, float], size: int) -> float:
 
 
 def optimal_value_rows(repeat: int, sizes: Sequence[int] = (4, 6, 10)) -> Iterator[Row]:
-    """With a surplus of 30% all data are feasible. With 10%, the wider cuts hold some that are not."""
+    """With 30% to spare all data are feasible. With 10%, wide cuts hold some that are not."""
     for size, surplus in [(sizes[-1], 1.3), *((size, 1.1) for size in sizes)]:
         m = transport(size, surplus)
         ours: Run = median(partial(once, partial(fz.optimal_value, m)), repeat)

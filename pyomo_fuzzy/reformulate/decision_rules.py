@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from pyomo_fuzzy.algebra.derivatives import gradient
-from pyomo_fuzzy.algebra.expression import Expr, combine
+from pyomo_fuzzy.algebra.expression import Expr, combine, evaluator
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal, Row
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.errors import ModelError, some_of
@@ -56,6 +56,8 @@ class DecisionRules(Reformulation):
     def apply(self, model: CompiledModel) -> CompiledModel:
         stages = stages_of(model, self.waits)
         second = self._model = stages.second
+        #: Whether the rows and goals that follow rules hold each parameter.
+        self.uses = stages.uses
         stage = Parametric.of(second.rows, len(model.numbers))
         forms = {id(e): coefficients(e) for goal in second.goals for e in parts_of(goal)}
         nonlinear = [g.name for g in second.goals if None in (forms[id(e)] for e in parts_of(g))]
@@ -74,28 +76,32 @@ class DecisionRules(Reformulation):
         return stages.joined(replace(builder.close(), goals=goals))
 
     def invert(self, x: np.ndarray, readings: ObjectiveReadings) -> tuple[np.ndarray, list[str]]:
-        x, data = x.copy(), by_column(self.deciding_data(x))
-        for j, rule in self.rules(x).items():
-            x[j] = rule.evaluate(data)
-        return np.clip(x[: len(self.waits)], self._model.lower, self._model.upper), []
+        return self.outcome(x)[2], []
 
-    def rules(self, x: np.ndarray) -> dict[int, Expr]:
-        """Each waiting column as an expression in the parameters, at a point of the target."""
-        rules = {}
+    def outcome(self, x: np.ndarray) -> tuple[dict[int, Expr], np.ndarray, np.ndarray]:
+        """At a point of the target: the rules, the data that decide, and the source's point."""
+        rules, point = self._rules(x.tolist()), x[: len(self.waits)].copy()
+        data = self._deciding_data(rules, x)
+        point[list(rules)] = list(map(evaluator(by_column(data)), rules.values()))
+        return rules, data, np.clip(point, self._model.lower, self._model.upper)
+
+    def _rules(self, x: list[float]) -> dict[int, Expr]:
+        """Each waiting column as an expression in the parameters."""
+        rules, centre = {}, self._centre.tolist()
         for j in np.flatnonzero(self.waits).tolist():
-            slopes = {k: x.item(rise) - x.item(rise + 1) for k, rise in self._slopes.get(j, ())}
-            shift = sum(slope * self._centre.item(k) for k, slope in slopes.items())
-            rules[j] = Expr({-1 - k: c for k, c in slopes.items() if c}, x.item(j) - shift)
+            slopes = {k: x[rise] - x[rise + 1] for k, rise in self._slopes.get(j, ())}
+            shift = sum(slope * centre[k] for k, slope in slopes.items())
+            rules[j] = Expr({-1 - k: c for k, c in slopes.items() if c}, x[j] - shift)
         return rules
 
-    def deciding_data(self, x: np.ndarray, goal: str | None = None) -> np.ndarray:
-        """Those that a goal, by default the first, is read at; the most plausible under a mean."""
+    def _deciding_data(self, rules: dict[int, Expr], x: np.ndarray) -> np.ndarray:
+        """Those that the first goal is read at; the most plausible under a mean."""
         model, weights, data = self._model, self._weights, self._centre.copy()
         aims: list[Any] = [one for one in model.goals if is_directed(one)]
         if not aims or weights is None or not (callable(weights) or len(weights) == 1):
             return data
-        aim = next((one for one in aims if one.name == goal), aims[0])
-        cost = at_point(aim.expr.substitute(self.rules(x)), x) * -aim.segments[0].direction
+        aim = aims[0]
+        cost = at_point(aim.expr.substitute(rules), x) * -aim.segments[0].direction
         slopes = gradient(cost, by_column(data))
         for j in by_column(data) if callable(weights) else filter(slopes.get, slopes):
             sense = -1 if slopes.get(j, 0.0) < 0 else 1

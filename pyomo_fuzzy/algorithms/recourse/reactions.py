@@ -23,6 +23,8 @@ from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.reformulate.data import by_column
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.reformulate.recourse.parametric import ONE, Parametric
+from pyomo_fuzzy.solvers.checks import dense
+from pyomo_fuzzy.solvers.glpk.repeated import RepeatedLp
 from pyomo_fuzzy.solvers.problem import Backend, NonlinearRow, Problem, Result, Status
 
 #: What breaking a row without data costs, beside 1 for a row with some, which takes the blame.
@@ -97,10 +99,32 @@ class Reactions:
 
     def surplus(self, data: np.ndarray) -> float | None:
         """By how much the best reaction beats the one promise; None if there is no reaction."""
-        result = self._solve(self.problem(data, False), False, wants_duals=False)
+        result = self._quickly(data) or self._solve(self.problem(data, False), False, False)
         if result.x is None:
             return np.nan if result.status is Status.UNBOUNDED else None
-        return -result.x.item(len(self.columns)) * self._promise_size
+        return -result.x.item(-1) * self._promise_size
+
+    def _quickly(self, data: np.ndarray) -> Result | None:
+        """The shortfall alone, where the data move nothing but an LP's bounds."""
+        if self._repeated is None:
+            return None
+        lp, bounds, moves = self._repeated
+        return lp.solve(bounds - moves @ self.stage.features(data), only=len(self.columns))
+
+    @cached_property
+    def _repeated(self) -> tuple[RepeatedLp, np.ndarray, sparse.csr_array] | None:
+        """The LP, its bounds without the rows' constants, and what each feature adds to those."""
+        stage, problem = self.stage, self.problem(self.cuts.mean(axis=0), False)
+        if not (self.has_fixed_matrix and problem.is_linear) or problem.has_integers:
+            return None
+        if (lp := self._work.solvers.repeated_lp(problem)) is None:
+            return None
+        bounds = np.hstack([[problem.lower, problem.upper], [stage.lower, stage.upper]])
+        rows, _, features, values = stage.entries.where(stage.entries.columns == ONE)
+        cells = rows + len(problem.lower), features % len(self.centre)
+        moves = sparse.csr_array((values, cells), shape=(bounds.shape[1], len(self.centre)))
+        lp.solve(bounds - moves @ self.centre, dense(problem.objective, len(problem.lower)))
+        return lp, bounds, moves
 
     @cached_property
     def _promise_size(self) -> float:

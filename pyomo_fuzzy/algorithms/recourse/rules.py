@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from pyomo_fuzzy.algebra.expression import combine
 from pyomo_fuzzy.algorithms.answer import Answer
 from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
@@ -14,6 +16,9 @@ from pyomo_fuzzy.reformulate.goals import traded_off
 from pyomo_fuzzy.reformulate.recourse.cases import is_directed
 from pyomo_fuzzy.reformulate.recourse.facts import Recourse
 
+#: The LP of many rules is so degenerate that the simplex method takes two or three times as long.
+_BARRIER = {"solver": "highs", "solver_options": {"solver": "ipm"}}
+_FEW_COLUMNS = 500
 _NOTE = (
     "The waiting variables follow affine rules. The plan is the best among those, and a freer "
     "reaction may do better."
@@ -22,7 +27,10 @@ _NOTE = (
 
 def best_rules(model: CompiledModel, rules: DecisionRules, work: Work) -> Answer:
     """For a model that `rules` accepts."""
-    with work.engine(rules.apply(model)) as (engine, options):
+    target, given = rules.apply(model), work.options
+    is_free = given.solver is None and not given.solver_options and not target.integer.any()
+    is_large = is_free and len(target.names) - len(model.names) > _FEW_COLUMNS
+    with work.engine(target, **(_BARRIER if is_large else {})) as (engine, options):
         try:
             answer = engine.answer(options)
         except InfeasibleError as error:
@@ -30,10 +38,10 @@ def best_rules(model: CompiledModel, rules: DecisionRules, work: Work) -> Answer
             raise InfeasibleError(f"{opening} {error}", error.conflict) from None
         if options.pareto:
             _best_when_plausible(model, answer)
-    assert answer.crisp is not None and answer.data is not None
-    answer.loaded, _ = rules.invert(answer.x, answer.crisp.objectives)
-    answer.data = rules.deciding_data(answer.x)
-    answer.recourse = Recourse(rules.waits, rules.rules(answer.x), approximate=True)
+    assert answer.data is not None
+    found, data, answer.loaded = rules.outcome(answer.x)
+    answer.data = np.where(rules.uses, data, answer.data)
+    answer.recourse = Recourse(rules.waits, found, approximate=True)
     answer.notes.append(_NOTE)
     return answer
 

@@ -59,8 +59,13 @@ class RepeatedLp:
         is_near = not has_remote_bounds(scaled.lower, scaled.upper).any()
         return RepeatedLp(checked, scaled) if is_complete and is_even and is_near else None
 
-    def solve(self, bounds: np.ndarray, cost: np.ndarray | None = None) -> Result | None:
-        """None if in doubt. `bounds` holds lower and upper ones: the columns', then the rows'."""
+    def solve(
+        self, bounds: np.ndarray, cost: np.ndarray | None = None, only: int | None = None
+    ) -> Result | None:
+        """None if in doubt. `bounds` holds lower and upper ones: the columns', then the rows'.
+
+        With `only`, the point has just that column, since reading the rest takes longest.
+        """
         if (bounds[0] > bounds[1]).any():
             return None
         workspace = self._workspace
@@ -71,6 +76,9 @@ class RepeatedLp:
         self._send(bounds)
         glp.glp_set_it_cnt(workspace.handle, 0)
         status = self._run(glp.GLP_DUALP if cost is None else glp.GLP_PRIMAL, TIGHT)
+        if status == glp.GLP_OPT and only is not None:
+            value = glp.glp_get_col_prim(workspace.handle, only + 1)
+            return Result(Status.OPTIMAL, value * self._column_scale[[only]])
         if status == glp.GLP_OPT:
             x = workspace.read(glp.glp_get_col_prim, len(self._column_scale)) * self._column_scale
             return Result(Status.OPTIMAL, x)
