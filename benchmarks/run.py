@@ -28,6 +28,7 @@ import minimal_solutions
 import public_instances
 import relation_cost
 import simulation
+import soft_rows
 import stackelberg
 import stock_balance
 import three_goals
@@ -58,6 +59,7 @@ CASES = {
     "import": Case(import_time.rows, {}),
     "large": Case(large_lp.rows, {"sources": 4, "markets": 6}),
     "existing": Case(existing_models.rows, {"plants": 3, "markets": 4}),
+    "soft": Case(soft_rows.rows, {"softened": (10,), "solved": 10}),
     "confidence": Case(confidence_sweep.rows, _SMALL_PLANT),
     "stock": Case(stock_balance.rows, {"periods": 5}),
     "products": Case(expected_products.rows, {"count": 5}),

@@ -1,15 +1,11 @@
-"""Many short soft rows: softening them against building them, and solving them against hard ones.
+"""Many short soft rows: softening against building them, and solving against hard ones."""
 
-python benchmarks/soft_rows.py
-"""
-
-import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 import pyomo.environ as pyo
 from measure import Run, median, once
-from report import Row, at_most, print_table, same, seconds
+from report import Row, at_most, same, seconds
 
 import pyomo_fuzzy as fz
 
@@ -73,8 +69,3 @@ def rows(
         same(soft.answer.score, hard.answer.score),
         *at_most(soft.seconds / hard.seconds, 1.5),
     )
-
-
-if __name__ == "__main__":
-    list(rows(1, (10,), 10))  # The first solve imports its solver.
-    sys.exit(0 if print_table(rows(3)) else 1)

@@ -47,8 +47,9 @@ class ModelRecord:
         for goal in model.goals:
             if isinstance(goal, DeclaredConstraint):
                 self.expressions[goal.name] = goal.body
-                bounds = [(way, bound) for way, bound, _ in goal.sides]
-                self._soft.append((goal.name, bounds, goal.when))
+                if model.numbers:
+                    bounds = [(way, bound) for way, bound, _ in goal.sides]
+                    self._soft.append((goal.name, bounds, goal.when))
             else:
                 self.expressions[goal.name] = goal.expr if goal.exact is None else goal.exact
                 self.directions[goal.name] = sum(segment.direction for segment in goal.segments)
