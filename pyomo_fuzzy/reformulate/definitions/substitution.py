@@ -39,7 +39,8 @@ def substituted(model: CompiledModel, definitions: list[Definition]) -> Compiled
         notes=[*model.notes, _note(model, definitions)],
     )
     gone = set(result.definition_names)
-    rows = [row for row in (*model.fuzzy_rows, *model.rows) if row.name not in gone]
+    source: list[Row | FuzzyRow] = [*model.fuzzy_rows, *model.rows]
+    rows = [row for row in source if row.name not in gone]
     # A follower's problem is told from the leader's by the variables that its rows hold.
     is_long = model.hierarchy is None and _growth(rows, definitions) > _MOST_GROWTH
     can_wait = Separable(model, values) if is_long else lambda _: False
