@@ -81,3 +81,10 @@ def test_sums_of_ratios_on_scip(method, seed):
     rng = generator(seed, method)
     case = random_case(rng, (*STRAIGHT, "about", "s-shaped"), ratios=0.9)
     check(rng, case, method, WEIGHTS[:2], nlp_solver="scip_direct")
+
+
+def test_scip_keeps_the_optimum_of_a_sum_of_ratios():
+    case = random_case(np.random.default_rng([31, 6]), STRAIGHT, ratios=0.3)
+    assert_matches_enumeration(
+        case.model(), case.aims, case.x, "hannan", weights={"g0": 1, "g1": 1}
+    )

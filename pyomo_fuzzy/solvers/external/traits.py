@@ -56,8 +56,8 @@ _KNOWN = (
         nonlinear=True,
         is_global=True,
         # SCIP 10 has cut off true optima both at a tighter numerics/feastol and without its
-        # dual reductions, so it runs as it is shipped.
-        exact={"limits/gap": 0.0},
+        # dual reductions, so those stay as shipped. So have the cuts of its quotient handler.
+        exact={"limits/gap": 0.0, "nlhdlr/quotient/enabled": False},
         install='Install the scip extra (pip install ".[scip]")',
         names=_names("limits/time", "limits/gap", "limits/absgap", "lp/threads"),
     ),
