@@ -3,6 +3,7 @@
 # ruff: noqa: F401
 
 from pyomo_fuzzy.analysis.comparison import compare
+from pyomo_fuzzy.analysis.equivalent import crisp_equivalent
 from pyomo_fuzzy.analysis.front import front
 from pyomo_fuzzy.analysis.optimal_value import optimal_value
 from pyomo_fuzzy.analysis.solve import solve
@@ -35,6 +36,7 @@ from pyomo_fuzzy.methods import (
     WeightedSum,
     Werners,
 )
+from pyomo_fuzzy.methods.reference import Reference
 from pyomo_fuzzy.methods.stackelberg import Stackelberg
 from pyomo_fuzzy.model.adapt import Adapt
 from pyomo_fuzzy.model.bilevel import BilevelFGP, Control, Level
@@ -73,6 +75,7 @@ from pyomo_fuzzy.reformulate.readings.moments import (
 )
 from pyomo_fuzzy.relations.composition import Composition
 from pyomo_fuzzy.relations.system import RelationalSystem
+from pyomo_fuzzy.results.equivalent.listing import CrispEquivalent
 from pyomo_fuzzy.results.front import Front
 from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.loading import load

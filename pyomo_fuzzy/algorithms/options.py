@@ -21,6 +21,7 @@ from pyomo_fuzzy.algorithms.spelling import build, entries, head_of, items, two_
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.methods import METHODS
 from pyomo_fuzzy.methods.base import Method
+from pyomo_fuzzy.methods.reference import Reference
 from pyomo_fuzzy.methods.stackelberg import Stackelberg
 from pyomo_fuzzy.model.adapt import Adapt, names_of
 from pyomo_fuzzy.model.arguments import finite, is_sequence, non_negative
@@ -42,7 +43,7 @@ _READINGS: dict[str, Callable[..., AnyReading]] = {
 }  # fmt: skip
 #: So that "mean-risk", "mean_risk" and "MeanRisk" are one name.
 _READINGS_BY_LETTERS = {_letters(name): kind for name, kind in _READINGS.items()}
-_METHODS = {**METHODS, Stackelberg.name: Stackelberg}
+_METHODS = {**METHODS, Reference.name: Reference, Stackelberg.name: Stackelberg}
 _WEIGHT_MODES = ("inverse-tolerance", "normalised")
 
 

@@ -23,13 +23,16 @@ from pyomo_fuzzy.algorithms.phases.tie_breaks import later_criteria
 from pyomo_fuzzy.algorithms.ranges.finder import point_of
 from pyomo_fuzzy.algorithms.recourse.engine import as_one_model
 from pyomo_fuzzy.algorithms.setting import Setting
-from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
+from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredConstraint, Row
 from pyomo_fuzzy.errors import ModelError, TimeLimitError
 from pyomo_fuzzy.methods import MaxMin, Method
 from pyomo_fuzzy.methods.stackelberg import Stackelberg
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.crisp import CrispModel
+from pyomo_fuzzy.reformulate.data import parts_of
 from pyomo_fuzzy.reformulate.goals import Goal, traded_off
+from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
+from pyomo_fuzzy.reformulate.readings.choice import AnyReading, Choice
 from pyomo_fuzzy.reformulate.region import Region
 from pyomo_fuzzy.solvers.deadline import now, preparing
 from pyomo_fuzzy.solvers.problem import Status
@@ -49,14 +52,17 @@ class SingleProgram(NamedTuple):
     goals: list[Goal]
     #: None if there is nothing to aggregate.
     method: Method | None
+    #: By name, what read the goals, and the rows whose origins do not say.
+    readings: dict[str, AnyReading]
 
 
 def single_program(model: CompiledModel, options: Options, slack: float = 0.0) -> SingleProgram:
     """`slack` is the room left in an earlier stage's optimum, as a part of its size."""
     require_rows(options)
-    began = now()
+    began, readings = now(), {}
     with preparing(began, options.time_limit):
         if options.has_stages:
+            readings = _readings(model, options)
             model, options = as_one_model(model, options)
         engine = Engine(model, options)
     with closing(engine):
@@ -71,7 +77,9 @@ def single_program(model: CompiledModel, options: Options, slack: float = 0.0) -
         builder = RegionBuilder(region, "objective")
         score = builder.cost("the score", -benefit) * -sense
         inverse = list(region.program.chain.inverse_rows(setting.crisp.objectives))
-        return SingleProgram(builder.close(), score, sense, inverse, setting.crisp, goals, method)
+        region, crisp = builder.close(), setting.crisp
+    readings |= crisp.readings
+    return SingleProgram(region, score, sense, inverse, crisp, goals, method, readings)
 
 
 def require_rows(options: Options) -> None:
@@ -81,6 +89,17 @@ def require_rows(options: Options) -> None:
             "the Stackelberg solution comes from a search, and has no rows to write; use "
             "pyomo_fuzzy.solve(model, method='stackelberg')"
         )
+
+
+def _readings(model: CompiledModel, options: Options) -> dict[str, AnyReading]:
+    """Those of all that has fuzzy data, before a second stage is written at plain data."""
+    choice = Choice(model, options.how_to_read())
+    readings = {row.name: choice.for_constraint(row.name) for row in model.fuzzy_rows}
+    for goal in model.goals:
+        if any(map(is_fuzzy, parts_of(goal))):
+            is_soft = isinstance(goal, DeclaredConstraint)
+            readings[goal.name] = (choice.for_constraint if is_soft else choice.for_goal)(goal.name)
+    return readings
 
 
 def _lone_objective(setting: Setting) -> Aggregate:

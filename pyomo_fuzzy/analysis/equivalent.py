@@ -30,13 +30,21 @@ def crisp_equivalent(model: BlockData, **options: Any) -> CrispEquivalent:
     """
     with collector_paused():
         collection = Collection(model)
-        program = single_program(collection.model, Options(collection.stored_options, options))
-        return CrispEquivalent(program, _notes(program))
+        checked = Options(collection.stored_options, options)
+        program = single_program(collection.model, checked)
+        return CrispEquivalent(program, _notes(program, checked))
 
 
-def _notes(program: SingleProgram) -> Iterator[str]:
+def _notes(program: SingleProgram, options: Options) -> Iterator[str]:
     shared = program.region.program
     yield from (*shared.model.notes, *trust_notes(shared), *program.crisp.notes)
+    if options.has_stages:
+        yield (
+            "The variables that wait are written at the data that the reading picks, with a copy "
+            "for each set; those with affine rules, at the most plausible data, with their slopes."
+        )
+    if shared.model.hierarchy is not None and options.method is None:
+        yield "Of the three negotiated models, this is the one nearest the ideal."
     stated = {goal.name for goal in program.crisp.goals if goal.has_range}
     if found := [g.name for g in program.goals if g.has_range and g.name not in stated]:
         yield f"The missing targets and limits of {some_of(found)} were found by solving."

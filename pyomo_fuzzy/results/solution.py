@@ -58,6 +58,7 @@ from pyomo_fuzzy.results.storage.shapes import Record
 from pyomo_fuzzy.results.tables import solutions
 from pyomo_fuzzy.results.tables.layout import Table, as_html
 from pyomo_fuzzy.results.tables.rules import rule_frame
+from pyomo_fuzzy.results.tradeoffs import tradeoff_table
 from pyomo_fuzzy.results.variables import Decisions, decisions_of, variable_frame
 
 #: The status of a solve that ended in each of these errors.
@@ -329,6 +330,18 @@ class Solution(SavedResult):
         if self._optimum is None:
             raise ModelError("a solution with recourse has no stability set; sweep over weights")
         return Stability(self._optimum)
+
+    def tradeoffs(self, goals: Any = None) -> pandas.DataFrame:
+        """The membership that each row's goal pays for a unit of each column's, the rest held.
+
+        The rates are for small gains, and infinite where paying would not help. `goals` chooses
+        some, as components or by name. It needs a continuous model, solved by `Reference`,
+        additive, minsum or chebyshev.
+        """
+        self._require_point()
+        if self._optimum is None:
+            raise ModelError("a solution with recourse has no trade-offs; sweep over references")
+        return tradeoff_table(self._optimum, goals)
 
     def to_frame(self, variable: Any = None) -> pandas.DataFrame:
         """A row for each goal; or for each member of `variable`, with one column, `value`.

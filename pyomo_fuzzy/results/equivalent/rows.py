@@ -12,6 +12,7 @@ from pyomo_fuzzy.algebra.structure import largest_coefficient
 from pyomo_fuzzy.algorithms.single_program import SingleProgram
 from pyomo_fuzzy.compiler.compiled import Row
 from pyomo_fuzzy.compiler.origin import Kind
+from pyomo_fuzzy.reformulate.bridges.big_m import BigM
 from pyomo_fuzzy.reformulate.readings.at_alpha import AT_ALPHA
 from pyomo_fuzzy.reformulate.readings.choice import AnyReading, label
 from pyomo_fuzzy.results.tolerances import UNSCALING_NOISE
@@ -43,13 +44,13 @@ class Comparison(NamedTuple):
 def arranged(row: Row, width: int, switches: Set[int]) -> Comparison:
     """The row unscaled. The model's first `width` columns stand left, and the others right.
 
-    So do the `switches` of a row that a bridge rewrote, whose coefficients are big-Ms.
+    So do the `switches` of a row with a big-M.
     """
     scale = row.origin.scale or 1.0
     expr = row.expr.without_constant() * (1 / scale)
 
     def is_own(j: int) -> bool:
-        return j < width and not (row.origin.bridges and j in switches)
+        return j < width and not (j in switches and BigM.name in row.origin.bridges)
 
     own = {j: c for j, c in expr.linear.items() if is_own(j)}
     if row.origin.kind == "definition":
@@ -79,8 +80,8 @@ class Remarks:
         self._method = "" if program.method is None else str(program.method)
         self._structures = {one.name: "relation" for one in model.relations}
         self._structures |= {one.name: "SOS" for one in model.ordered_sets}
-        self._of_goals = program.crisp.readings
-        read = [self._of_goals.get(goal.name) for goal in program.goals if goal.kind != "kept"]
+        self._by_name = program.readings
+        read = [self._by_name.get(goal.name) for goal in program.goals if goal.kind != "kept"]
         if not any(j < len(model.names) for j in program.score.columns()) and self._method:
             read = []
         readings = dict.fromkeys(map(self._reading, read))
@@ -91,7 +92,7 @@ class Remarks:
         kind, _, _, reading, bridges = row.origin
         purpose = self._structures.get(row.name) or _PURPOSES.get(kind)
         if reading is None:
-            reading = self._of_goals.get(row.name)
+            reading = self._by_name.get(row.name)
         return "; ".join(filter(None, [purpose, self._reading(reading), bridges]))
 
     def _reading(self, reading: AnyReading | None) -> str:

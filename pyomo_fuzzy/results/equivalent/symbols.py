@@ -25,9 +25,12 @@ class Symbols:
     """The model's variables keep their names. Our "profit membership" becomes mu[profit]."""
 
     def __init__(self, names: Sequence[str], added: Mapping[int, Column]) -> None:
-        self._names = names
+        self._names = names = list(names)
         self._taken = {name.partition("[")[0] for name in names}
         symbols = {j: self.unused(_of_added(column.name)) for j, column in added.items()}
+        # Each copy of a second stage has variables of the same names.
+        copies = Counter(names)
+        symbols |= {j: _of_variable(name) for j, name in enumerate(names) if copies[name] > 1}
         counts, seen = Counter(symbols.values()), Counter[Symbol]()
         for j, symbol in symbols.items():
             if counts[symbol] > 1:
