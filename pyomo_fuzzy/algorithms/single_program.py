@@ -78,6 +78,8 @@ def single_program(model: CompiledModel, options: Options, slack: float = 0.0) -
         score = builder.cost("the score", -benefit) * -sense
         inverse = list(region.program.chain.inverse_rows(setting.crisp.objectives))
         region, crisp = builder.close(), setting.crisp
+    for step in region.program.chain.applied:
+        readings |= step.goal_readings()
     readings |= crisp.readings
     return SingleProgram(region, score, sense, inverse, crisp, goals, method, readings)
 

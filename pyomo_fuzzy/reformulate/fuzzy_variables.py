@@ -54,6 +54,7 @@ class FuzzyVariables(Reformulation):
         #: For each lexicographic inequality, the criteria that are to be at most 0.
         self._orders: list[tuple[Comparison, list[Expr]]] = []
         self._margins: list[float] = []
+        self._ranked: dict[str, AnyReading] = {}
 
     def accepts(self, model: CompiledModel) -> bool:
         if model.fuzzy_parts.is_pending and model.hierarchy is not None:
@@ -79,7 +80,8 @@ class FuzzyVariables(Reformulation):
         for goal in model.goals:
             with blamed_on(goal.name):
                 if isinstance(goal, DeclaredGoal) and goal.name in parts.goals:
-                    first, *later = self._ranks(parts.goals[goal.name], choice.for_goal(goal.name))
+                    ranking = self._ranked[goal.name] = choice.for_goal(goal.name)
+                    first, *later = self._ranks(parts.goals[goal.name], ranking)
                     left.tie_breaks |= {goal.name: later} if later else {}
                     goal = replace(goal, expr=first)
                 elif isinstance(goal, DeclaredConstraint) and goal.name in parts.soft:
@@ -101,6 +103,9 @@ class FuzzyVariables(Reformulation):
             "exactly; give Lexicographic a wider margin."
         )
         return x.copy(), [note] * bool(broken)
+
+    def goal_readings(self) -> dict[str, AnyReading]:
+        return self._ranked
 
     def _weights(self, reading: AnyReading, size: int) -> tuple[Criterion, ...]:
         # By identity, since a user's ranking need not be hashable.
@@ -154,6 +159,7 @@ class FuzzyVariables(Reformulation):
                 "by several criteria; give it a ranking in readings="
             )
         ranking = _DEFAULT_RANKING if reading is POINT_BY_POINT else reading
+        self._ranked[soft.name] = ranking
         body, bounds = parts.soft[soft.name]
         is_triangle = all(len(points) == 3 for points in (body, *bounds.values()))
 

@@ -17,6 +17,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
+from pyomo_fuzzy.reformulate.readings.choice import AnyReading
 from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 
 
@@ -42,6 +43,10 @@ class Reformulation(ABC):
     def inverse_rows(self, readings: ObjectiveReadings) -> Iterable[Row]:
         """Crisp rows that do what `invert` does, for a model that another solver will be given."""
         return ()
+
+    def goal_readings(self) -> dict[str, AnyReading]:
+        """By name, what read each goal or soft constraint that it made crisp."""
+        return {}
 
 
 class Chain(Reformulation):
