@@ -45,8 +45,10 @@ class DecisionRules(Reformulation):
         self.waits, self._sees, self._case, self._weights = waits, sees, case, weights
 
     def accepts(self, model: CompiledModel) -> bool:
-        whole = np.flatnonzero(self.waits & model.integer).tolist()
-        if moving := [j for j in whole if self._sees.get(j) != []]:
+        if not model.numbers or len(model.names) != len(self.waits):
+            return False
+        integers = np.flatnonzero(self.waits & model.integer).tolist()
+        if moving := [j for j in integers if self._sees.get(j) != []]:
             raise ModelError(
                 f"{model.describe(moving)}: an integer cannot follow an affine rule; put it in the "
                 f"first stage, or {_WAY_OUT}"

@@ -23,8 +23,11 @@ from pyomo_fuzzy.reformulate.bridges.base import Bridge, halves
 from pyomo_fuzzy.reformulate.bridges.big_m import BigM
 from pyomo_fuzzy.reformulate.bridges.ratio import Ratio
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
+from pyomo_fuzzy.reformulate.decision_rules import DecisionRules
 from pyomo_fuzzy.reformulate.definitions import Definitions
 from pyomo_fuzzy.reformulate.fuzzy_variables import FuzzyVariables
+from pyomo_fuzzy.reformulate.readings.end_weights import weights_at
+from pyomo_fuzzy.reformulate.recourse.cases import Case
 from pyomo_fuzzy.reformulate.reformulation import Chain, Reformulation
 from pyomo_fuzzy.reformulate.region import Program
 from pyomo_fuzzy.solvers.choice import Solvers
@@ -55,6 +58,19 @@ def with_fuzzy_variable():
     return m
 
 
+def with_balance():
+    m = pyo.ConcreteModel()
+    m.x, m.need = pyo.Var(bounds=(0, 9)), fz.FuzzyParam(initialize=(2, 3, 8))
+    m.meet = pyo.Constraint(expr=m.x == m.need)
+    m.least = pyo.Objective(expr=3 * m.x)
+    return m
+
+
+def by_rules():
+    case = Case(1.0, True, 0.0, np.array([2.0]), np.array([8.0]))
+    return DecisionRules(np.array([True]), {}, case, weights_at(0.0, "pessimistic"))
+
+
 def in_order():
     return FuzzyVariables(Options({}, {"reading": "lexicographic((0,0,1), (1,0,0))"}).how_to_read())
 
@@ -62,6 +78,7 @@ def in_order():
 #: For each: how to make it, a model that it accepts, its score, and some values at its optimum.
 REFORMULATIONS = {
     FuzzyVariables: (in_order, with_fuzzy_variable, 2.00002, {"x_points.high": 8.00008}),
+    DecisionRules: (by_rules, with_balance, 24, {"x": 8}),
     Definitions: (Definitions, with_books, 142, {"x": 10, "cost": 71}),
     Chain: (lambda: Chain(Definitions(False), Definitions()), with_books, 142, {"cost": 71}),
 }

@@ -143,10 +143,15 @@ class Master:
 
     def _optimise(self, region: Region, cost: Expr, solve: _Solve, share: float) -> Outcome:
         best: tuple[tuple[float, float], Outcome, Any] | None = None
+        bounds: list[float] = []
         while True:
             outcome = solve(self._with_copies(region), share * _MASTER_SHARE)
             if is_unbounded := outcome.status is Status.UNBOUNDED:
                 outcome = solve(self._with_copies(_stopped(region, cost)), share * _MASTER_SHARE)
+            elif outcome.status is Status.OPTIMAL and outcome.x is not None:
+                bounds.append(cost.evaluate(outcome.x))
+            elif outcome.bound is not None:
+                bounds.append(outcome.bound)
             if outcome.status is Status.INFEASIBLE:
                 self._require_served()
                 return outcome
@@ -169,21 +174,21 @@ class Master:
                     key=lambda one: one[0],
                 )
             if best is not None and (outcome.x is None or not self._work.seconds_left):
-                return self._unfinished(*best, outcome)
+                return self._unfinished(*best, max(bounds, default=None))
             for copy, trial in breaches.items():
                 self._add(copy, trial.data)
 
     def _unfinished(
-        self, harm: tuple[float, float], best: Outcome, checked: Any, last: Outcome
+        self, harm: tuple[float, float], best: Outcome, checked: Any, bound: float | None
     ) -> Outcome:
-        """The best plan that was searched, with the last master's bound."""
+        """The best plan that was searched, with the best bound of any master."""
         assert best.x is not None
         self._checked = checked
         cause = "the time limit passed before a plan was found that keeps its promise"
         if harm[0]:
             cause = "the time limit passed, and this plan has no reaction to some data in the cuts"
         self._work.doubts[cause] = None
-        return replace(best, status=Status.TIME_LIMIT, bound=last.bound, active_set=None)
+        return replace(best, status=Status.TIME_LIMIT, bound=bound, active_set=None)
 
     def _breaches(self, x: np.ndarray) -> dict[Copy, Any]:
         """The cheap search of every case comes before the proof of any."""

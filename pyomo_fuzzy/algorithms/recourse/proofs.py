@@ -48,7 +48,10 @@ class Proofs:
         units = np.maximum(magnitudes, typical)
         rows, columns, _, values = stage.entries
         values = values / sizes[rows] * np.append(units, 1.0)[columns]
-        self._bounds = reactions.bounds[:, is_free] / units
+        self._bounds, self._reaction = (
+            reactions.bounds[:, is_free] / units,
+            reaction[is_free] / units,
+        )
         self._stage = replace(
             stage,
             entries=stage.entries._replace(values=values),
@@ -60,23 +63,33 @@ class Proofs:
         )
 
     def by_rule(self) -> bool:
-        """Whether some affine rule serves all the data."""
-        for sees in self._patterns():
-            robust = counterpart(self._stage, self._bounds, sees, self._centre, self._ranges)
-            added = np.zeros(robust.matrix.shape[1] - self._bounds.shape[1])
-            problem = Problem(
-                np.append(self._bounds[0], added),
-                np.append(self._bounds[1], added + np.inf),
-                np.zeros(robust.matrix.shape[1], bool),
-                range(len(robust.lower)),
-                robust.matrix,
-                robust.lower,
-                robust.upper,
-                Expr(),
-            )
-            if self._solve(problem, tolerances.SHORT_PATIENCE).x is not None:
+        """Whether some affine rule serves all the data.
+
+        The first rules that are tried move only what the reaction uses, which is far less.
+        """
+        is_used = (self._bounds[0] < self._reaction) & (self._reaction < self._bounds[1])
+        for moves in (is_used, np.ones(len(is_used), bool)):
+            stage, bounds = self._stage.holding(self._reaction, moves), self._bounds[:, moves]
+            if any(
+                self._has_rule(stage, bounds, sees) for sees in self._patterns(stage, moves.sum())
+            ):
                 return True
         return False
+
+    def _has_rule(self, stage: Parametric, bounds: np.ndarray, sees: sparse.csr_array) -> bool:
+        robust = counterpart(stage, bounds, sees, self._centre, self._ranges)
+        added = np.zeros(robust.matrix.shape[1] - bounds.shape[1])
+        problem = Problem(
+            np.append(bounds[0], added),
+            np.append(bounds[1], added + np.inf),
+            np.zeros(robust.matrix.shape[1], bool),
+            range(len(robust.lower)),
+            robust.matrix,
+            robust.lower,
+            robust.upper,
+            Expr(),
+        )
+        return self._solve(problem, tolerances.SHORT_PATIENCE).x is not None
 
     def by_multipliers(self, near: np.ndarray) -> Verdict:
         """Data that the multipliers leave open are taken from `near`."""
@@ -109,18 +122,32 @@ class Proofs:
         moves = result.x[len(dual.problem.lower) :][: len(self._cuts[0])]
         return Verdict(False, (_moved(self._cuts, moves), _moved(self._cuts, moves.round(4))))
 
-    def _patterns(self) -> Iterator[sparse.csr_array]:
-        """Each variable sees the data of its own rows, and then all the data."""
-        stage, width, count = self._stage, self._bounds.shape[1], len(self._centre)
-        terms = abs(stage.matrix(np.ones(count), width))
+    def _patterns(self, stage: Parametric, width: int) -> Iterator[sparse.csr_array]:
+        """A variable sees the data of its own rows, of the balances tied to those, and then all."""
+        from scipy.sparse.csgraph import connected_components
+
+        height, count = len(stage.lower), len(self._centre)
+        terms = sparse.csr_array(abs(stage.matrix(np.ones(count), width)))
         swings = self._swings.where(~self._is_promise[self._swings.rows])
         cells = np.ones(len(swings.rows)), (swings.rows, swings.features)
-        data = sparse.csr_array(cells, shape=(len(stage.lower), count))
-        if np.diff(terms.indptr) @ np.diff(data.indptr) <= tolerances.MOST_RULE_ENTRIES:
-            yield sparse.csr_array(terms.T @ data)
-        moving = np.bincount(swings.features, minlength=count) > 0
-        if terms.nnz * moving.sum() <= tolerances.MOST_RULE_ENTRIES:
-            yield sparse.csr_array(sparse.kron(np.ones((width, 1)), sparse.csr_array(moving[None])))
+        data = sparse.csr_array(cells, shape=(height, count))
+        balances = sparse.csr_array(terms.multiply((stage.lower == stage.upper)[:, None]))
+        balances.eliminate_zeros()
+        graph = sparse.block_array([[None, balances], [balances.T, None]])
+        tied = connected_components(graph, directed=False)[1][:height]
+        tried = -1
+        for groups in (np.arange(height), tied, np.zeros(height, int)):
+            members = sparse.csr_array((np.ones(height), (groups, np.arange(height))))
+            variables, seen = members @ terms, members @ data
+            if np.diff(variables.indptr) @ np.diff(seen.indptr) > tolerances.MOST_RULE_ENTRIES:
+                return
+            sees = sparse.csr_array(variables.T @ seen)
+            if (
+                sees.nnz > tried
+                and np.diff(sees.indptr)[terms.indices].sum() <= tolerances.MOST_RULE_TERMS
+            ):
+                yield sees
+            tried = sees.nnz
 
     def _solve(self, problem: Problem, patience: float) -> Result:
         backend = self._work.solvers.fresh_linear()

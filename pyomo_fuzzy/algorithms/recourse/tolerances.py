@@ -21,8 +21,8 @@ FAR = 1e6
 MOST_ENUMERATED = 5
 #: Where the worst data need be no corner, this many seeded points are tried.
 SAMPLES = 24
-#: An affine rule with more entries than this takes longer than it is likely to save.
-MOST_RULE_ENTRIES = 200_000
+#: An affine rule with more entries, or terms in its rows, takes longer than it is likely to save.
+MOST_RULE_ENTRIES, MOST_RULE_TERMS = 100_000, 300_000
 #: Without a time limit, the seconds that one exact proof may take, and one that may well fail.
 PATIENCE, SHORT_PATIENCE = 60.0, 10.0
 #: Halving [0, 1] this often finds a level as closely as an LP tells feasible from infeasible.
