@@ -32,7 +32,7 @@ def most(m):
     return fz.solve(m, beta=0).score
 
 
-def test_a_solve_makes_no_member():
+def test_a_solve_makes_no_member_and_an_edit_only_its_own():
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(5))
     m.room = pyo.Constraint(range(5), rule=lambda m, j: m.x[j] <= j)
@@ -40,6 +40,8 @@ def test_a_solve_makes_no_member():
     soft = fz.soften(m.room, 1)
     assert most(m) == approx(15) and len(soft) == 5 and 4 in soft and 5 not in soft
     assert not soft._data
+    fz.fuzzify(m.room[4], spread=0.5, part="rhs")
+    assert fz.solve(m, beta=0, alpha=0).score == approx(17) and list(soft._data) == [4]
 
 
 def test_members_can_be_read_changed_and_removed(m):
