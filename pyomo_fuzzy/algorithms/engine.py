@@ -42,18 +42,29 @@ def reformulations(options: Options) -> Chain:
 class Engine:
     """Of `options`, it keeps the solvers and the reformulations; the rest may vary by answer."""
 
-    def __init__(self, model: CompiledModel, options: Options) -> None:
+    def __init__(
+        self, model: CompiledModel, options: Options, earlier: Engine | None = None
+    ) -> None:
+        """It takes over from `earlier`, the engine of the same model at other data."""
         if options.has_stages:
             raise ModelError(
                 "recourse= and first_stage= go with solve, sweep, compare and fuzzy.expand. To "
                 "trade goals off under recourse, sweep over their weights"
             )
-        solvers = Solvers(options.solver, options.nlp_solver, options.tee, options.solver_options)
         chain = reformulations(options)
-        self.program = Program(chain.apply(model), solvers, chain)
+        target = chain.apply(model)
+        if earlier and not np.array_equal(earlier.program.model.integer, target.integer):
+            earlier.close()
+            earlier = None
+        given = options.solver, options.nlp_solver, options.tee, options.solver_options
+        solvers = earlier.program.solvers if earlier else Solvers(*given)
+        self.program: Program = Program(target, solvers, chain)
+        if earlier:
+            self.program.follow(earlier.program)
         self.program.source = model
         with PauseGC():
-            self._defuzzifier = Defuzzifier(self.program)
+            known = earlier._defuzzifier if earlier else None
+            self._defuzzifier: Defuzzifier = Defuzzifier(self.program, known)
         self._last: tuple[object, Setting] | None = None
 
     @property

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import cloudpickle
 
+from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.errors import ModelError
 
 _Done = TypeVar("_Done")
@@ -30,8 +31,24 @@ def packed(payload: object) -> bytes:
         return cloudpickle.dumps(payload)
     except (TypeError, ValueError, pickle.PicklingError) as error:
         raise ModelError(
-            f"the options cannot be sent to a worker ({error}); give the solver by name"
+            f"the work cannot be sent to a worker ({error}). {_cause(payload)}, or leave "
+            "executor= out"
         ) from None
+
+
+def _cause(payload: object) -> str:
+    parts = payload if isinstance(payload, tuple) else getattr(payload, "args", (payload,))
+    for options in (part for part in parts if isinstance(part, Options)):
+        for name, value in vars(options).items():
+            try:
+                cloudpickle.dumps(value)
+            except (TypeError, ValueError, pickle.PicklingError):
+                way_out = "give the solver by name" if "solver" in name else "give one that does"
+                return f"The option {name}= does not pickle; {way_out}"
+    return (
+        "The model holds something that does not pickle, and an ExternalFunction takes the whole "
+        "model along; keep that object off the model"
+    )
 
 
 def results_of(tasks: Sequence[Callable[[], _Done]], executor: object) -> Iterator[_Done]:

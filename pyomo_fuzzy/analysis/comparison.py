@@ -17,6 +17,7 @@ from pyomo_fuzzy.algorithms.bilevel.negotiation import MODELS
 from pyomo_fuzzy.algorithms.options import CONFIG, shows_options
 from pyomo_fuzzy.algorithms.phases.weights import misleading
 from pyomo_fuzzy.analysis.grid import MOST_POINTS, Point
+from pyomo_fuzzy.analysis.study import Study
 from pyomo_fuzzy.analysis.sweep import solve_points
 from pyomo_fuzzy.compiler.collect import Collection
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
@@ -52,7 +53,8 @@ def compare(
     else:
         left_out = {}
         rows = [(point["method"], point) for point in _listed(methods)]
-    solutions = solve_points(collection, options, [point for _, point in rows], progress=False)
+    study = Study(model, options, [point for _, point in rows], compiled=collection)
+    solutions = solve_points(study, progress=False)
     if any(solution.status == "interrupted" for solution in solutions):
         raise KeyboardInterrupt
     if all(solution.status in _ERRORS for solution in solutions):

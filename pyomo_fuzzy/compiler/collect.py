@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -70,7 +70,8 @@ _Placed = tuple[Any, DisjunctData | None]
 class Collection:
     """A compiled model, and the Pyomo components that it came from."""
 
-    def __init__(self, root: BlockData) -> None:
+    def __init__(self, root: BlockData, stand_ins: Mapping[int, Any] | None = None) -> None:
+        """`stand_ins` are as for `Translator`."""
         require_model(root)
         self.model = CompiledModel()
         self.stored_options: dict[str, Any] = {}
@@ -82,7 +83,7 @@ class Collection:
         #: The columns of the variables that have a fuzzy bound.
         self.fuzzy_bounds: list[int] = []
         self._root = root
-        self._translate = PointTranslator(self.model)
+        self._translate = PointTranslator(self.model, stand_ins)
         self._logic = Logic(self.model, self._translate)
         self._disjunctions = Disjunctions(root, self.model, self._translate)
         self._fuzzy_params: list[FuzzyParam] = []
@@ -100,6 +101,15 @@ class Collection:
     def variables(self) -> list[Any]:
         """The variable or `BooleanVar` behind each column; a column that has none holds a label."""
         return self._translate.variables
+
+    @property
+    def parameters(self) -> list[Any]:
+        """The member, or the label, behind each fuzzy number."""
+        return self._translate.parameters
+
+    def holds(self, member: ComponentData) -> bool:
+        """Whether the model has a variable, a fuzzy parameter or one with a stand-in."""
+        return self._translate.has_met(member)
 
     def load(self, x: np.ndarray) -> None:
         """Give the variables the values of their columns."""

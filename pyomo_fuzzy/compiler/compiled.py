@@ -175,7 +175,7 @@ class CompiledModel:
     #: The variables' values, NaN where they have none.
     start: np.ndarray = field(default_factory=lambda: np.empty(0))
     parameter_names: Sequence[str] = ()
-    numbers: list[FuzzyNumber] = field(default_factory=list)
+    numbers: Sequence[FuzzyNumber] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     fuzzy_rows: list[FuzzyRow] = field(default_factory=list)
     #: The columns that choose among Disjuncts, and our own that follow from such choices.

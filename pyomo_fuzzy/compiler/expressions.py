@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from typing import Any
 
 from pyomo.core import expr as pyomo_expr
@@ -48,10 +48,14 @@ _Walk = Generator[Any, Sum, Sum]
 class Translator:
     """Variable k becomes column k, and fuzzy parameter k becomes column -1 - k.
 
-    Crisp parameters and fixed variables become their current values.
+    Crisp parameters and fixed variables become their current values. By a parameter's id,
+    `stand_ins` has an expression to use for it, or its fuzzy number, so that it is not asked.
     """
 
-    def __init__(self, keep_fixed: bool = False) -> None:
+    def __init__(
+        self, keep_fixed: bool = False, stand_ins: Mapping[int, Any] | None = None
+    ) -> None:
+        self._stand_ins = stand_ins or {}
         self.variables: list[VarData] = []
         self.parameters: list[Any] = []
         self.numbers: list[FuzzyNumber] = []
@@ -66,6 +70,7 @@ class Translator:
         self._columns: dict[int, int] = {}
         self._units: dict[int, Expr] = {}
         self._met: set[int] = set()
+        self._stood_in: set[int] = set()
 
     def column(self, var: VarData) -> int:
         """The column of a variable, or of a label that stands for a binary of our own."""
@@ -75,18 +80,20 @@ class Translator:
             self.variables.append(var)
         return column
 
-    def parameter(self, owner: Any, number: FuzzyNumber) -> int:
+    def parameter(self, owner: Any, number: FuzzyNumber | None = None) -> int:
+        """The column of a member of a `FuzzyParam`, or of a label with its `number`."""
         self.fuzzy_visits += 1
         column = self._columns.get(id(owner))
         if column is None:
             self.parameters.append(owner)
-            self.numbers.append(number)
+            number = self._stand_ins.get(id(owner), number)
+            self.numbers.append(owner.number if number is None else number)
             column = self._columns[id(owner)] = -len(self.parameters)
         return column
 
     def has_met(self, leaf: NumericValue) -> bool:
         """Whether a variable or a fuzzy parameter was in anything translated so far."""
-        return id(leaf) in self._columns or id(leaf) in self.shared
+        return id(leaf) in self._columns or id(leaf) in self.shared or id(leaf) in self._stood_in
 
     def __call__(self, node: NumericValue) -> Expr:
         expr = self.unbounded(node)
@@ -171,9 +178,13 @@ class Translator:
                 else:
                     j = self.column(node)
                     linear[j] = net(linear[j], scale) if j in linear else scale
+            elif self._stand_ins and isinstance(stand_in := self._stand_ins.get(id(node)), Expr):
+                self.fuzzy_visits += 1
+                self._stood_in.add(id(node))
+                total.add(scale, stand_in)
             elif isinstance(node, FuzzyParamData):
                 if node._source is None:
-                    j = self.parameter(node, node.number)
+                    j = self.parameter(node)
                     linear[j] = net(linear[j], scale) if j in linear else scale
                 else:
                     total.add_shared(scale, (yield from self._shared(node, node._source)))
@@ -211,7 +222,7 @@ class Translator:
                 continue
             if type(factor) is not float and type(factor) is not int:
                 if isinstance(factor, FuzzyParamData) and factor._source is None:
-                    parameter = self._unit(self.parameter(factor, factor.number))
+                    parameter = self._unit(self.parameter(factor))
                     node = Node("mul", (parameter, self._unit(self.column(var))))
                     total.terms[node] = total.terms.get(node, 0.0) + scale
                     continue

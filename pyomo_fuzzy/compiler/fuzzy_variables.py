@@ -7,7 +7,7 @@ variable, it is taken again, point by point.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pyomo.common.numeric_types import native_types
@@ -49,8 +49,8 @@ _STRAIGHTENED = (
 class PointTranslator(Translator):
     """It records in `model.fuzzy_parts` whatever holds a fuzzy variable."""
 
-    def __init__(self, model: CompiledModel) -> None:
-        super().__init__()
+    def __init__(self, model: CompiledModel, stand_ins: Mapping[int, Any] | None = None) -> None:
+        super().__init__(stand_ins=stand_ins)
         self._model, self._parts = model, model.fuzzy_parts
         self._arithmetic: PointArithmetic | None = None
 

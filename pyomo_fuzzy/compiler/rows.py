@@ -29,7 +29,7 @@ def constraint_rows(
         raise lost_expression()
     visits = translate.fuzzy_visits
     expr, low, high = translate.row(*sides)
-    if translate.numbers and any(map(holds_parameter, (expr, low, high))):
+    if translate.fuzzy_visits and any(map(holds_parameter, (expr, low, high))):
         return fuzzy_rows(name, expr, low, high)
     bottom = -math.inf if low is None else low.constant
     top = math.inf if high is None else high.constant

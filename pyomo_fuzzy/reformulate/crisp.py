@@ -13,7 +13,13 @@ import numpy as np
 
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.structure import as_ratio, radicands
-from pyomo_fuzzy.compiler.compiled import DeclaredConstraint, DeclaredGoal, FuzzyRow, Row
+from pyomo_fuzzy.compiler.compiled import (
+    CompiledModel,
+    DeclaredConstraint,
+    DeclaredGoal,
+    FuzzyRow,
+    Row,
+)
 from pyomo_fuzzy.compiler.origin import Origin, Origins
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.model.base import blamed_on
@@ -109,40 +115,75 @@ class _Stack(NamedTuple):
     sides: np.ndarray
     matrix: SimpleRows
 
-    @staticmethod
-    def of(rows: list[FuzzyRow], terms: RowTerms, width: int) -> _Stack:
-        names, sides = [row.name for row in rows], np.array([row.way for row in rows])
-        return _Stack(rows, names, sides, SimpleRows(terms, width))
+
+class _SortedRows:
+    """A model's fuzzy rows, by how they are read."""
+
+    def __init__(self, model: CompiledModel, reader: Reader) -> None:
+        self._rows = model.fuzzy_rows
+        self._others: list[int] = []
+        groups: dict[bool, tuple[list[int], RowTerms]] = {}
+        for place, row in enumerate(model.fuzzy_rows):
+            check_deadline("reading the fuzzy data")
+            is_plain = row.when is None and not isinstance(row.expr, Unexpanded)
+            parts = split(row.expr) if is_plain else None
+            form = parts and AffineForm(parts, reader.box)
+            if not form or not form.is_simple:
+                self._others.append(place)
+                continue
+            if row.from_equality not in groups:
+                groups[row.from_equality] = [], RowTerms()
+            places, terms = groups[row.from_equality]
+            places.append(place)
+            terms.add(form)
+        self._stacks = []
+        for places, terms in groups.values():
+            rows = [self._rows[k] for k in places]
+            names, sides = [row.name for row in rows], np.array([row.way for row in rows])
+            stack = _Stack(rows, names, sides, SimpleRows(terms, len(model.names)))
+            self._stacks.append((places, stack))
+
+    def fits(self, rows: Sequence[FuzzyRow]) -> bool:
+        """Whether these are the same rows, but for their constants."""
+        return len(rows) == len(self._rows) and all(
+            new is old
+            or (
+                type(new.expr) is type(old.expr) is Expr
+                and new.expr.linear is old.expr.linear
+                and new.expr.terms is old.expr.terms
+            )
+            for new, old in zip(rows, self._rows, strict=True)
+        )
+
+    def of(self, rows: Sequence[FuzzyRow]) -> tuple[list[_Stack], list[FuzzyRow]]:
+        """The inequalities and the halves of equalities as stacks, and the other rows."""
+        stacks = []
+        for places, stack in self._stacks:
+            if rows is not self._rows:
+                own = [rows[k] for k in places]
+                pairs = zip(own, stack.rows, strict=True)
+                shifts = np.array([new.expr.constant - old.expr.constant for new, old in pairs])
+                stack = stack._replace(rows=own, matrix=stack.matrix.shifted(shifts))
+            stacks.append(stack)
+        return stacks, [rows[k] for k in self._others]
 
 
 class Defuzzifier:
     """Does once what every reading shares; `read` does the rest."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, earlier: Defuzzifier | None = None) -> None:
+        """`earlier` is that of the same model at other data."""
         self.program, model = program, program.model
-        self.reader = Reader(model)
-        #: The rows that are not linear under every reading, or that can be switched off.
-        self.other_rows: list[FuzzyRow] = []
-        self.unexpanded: list[FuzzyRow] = []
+        self.reader: Reader = Reader(model, earlier.reader if earlier else None)
         self.totals = RunningTotals(model)
-        groups: dict[bool, tuple[list[FuzzyRow], RowTerms]] = {}
-        for row in model.fuzzy_rows:
-            check_deadline("reading the fuzzy data")
-            if isinstance(row.expr, Unexpanded):
-                self.unexpanded.append(row)
-                continue
-            parts = split(row.expr) if row.when is None else None
-            form = parts and AffineForm(parts, self.reader.box)
-            if not form or not form.is_simple:
-                self.other_rows.append(row)
-                continue
-            if row.from_equality not in groups:
-                groups[row.from_equality] = [], RowTerms()
-            rows, terms = groups[row.from_equality]
-            rows.append(row)
-            terms.add(form)
-        #: The inequalities, and the halves of equalities.
-        self.stacks = [_Stack.of(*group, len(model.names)) for group in groups.values()]
+        if earlier and earlier.reader.has_bounds_of(model) and earlier._rows.fits(model.fuzzy_rows):
+            self._rows: _SortedRows = earlier._rows
+        else:
+            self._rows = _SortedRows(model, self.reader)
+        self.stacks, others = self._rows.of(model.fuzzy_rows)
+        self.unexpanded = [row for row in others if isinstance(row.expr, Unexpanded)]
+        #: The rows that are not linear under every reading, or that can be switched off.
+        self.other_rows = [row for row in others if not isinstance(row.expr, Unexpanded)]
         #: The crisp linear soft constraints, which are read together, and the others by name.
         self.linear_soft: list[tuple[DeclaredConstraint, tuple[Side, ...]]] = []
         self.other_soft: dict[str, SoftConstraint] = {}

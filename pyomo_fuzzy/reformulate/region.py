@@ -50,6 +50,12 @@ class Program:
         self._columns: dict[Hashable, int] = {}
         self._keys: dict[tuple[Hashable, int], list[Hashable]] = {}
 
+    def follow(self, earlier: Program) -> None:
+        """Take over the numbering of the same model at other data, so that solvers stay warm."""
+        self._columns, self._keys = earlier._columns, earlier._keys
+        if "side_backend" in vars(earlier):
+            self.side_backend = earlier.side_backend
+
     @property
     def width(self) -> int:
         """The number of columns so far, the formulation's included."""

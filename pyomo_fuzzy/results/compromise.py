@@ -10,6 +10,7 @@ import numpy as np
 from pyomo_fuzzy.algebra.structure import size_at
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.binding import binding_at
+from pyomo_fuzzy.algorithms.phases.scoring import scores_at
 from pyomo_fuzzy.algorithms.phases.weights import Weights, notes_on, weighted
 from pyomo_fuzzy.algorithms.setting import rests_on_ranges
 from pyomo_fuzzy.errors import InfeasibleError, ModelError
@@ -19,7 +20,6 @@ from pyomo_fuzzy.reformulate.goals import Goal, Side
 from pyomo_fuzzy.results import tolerances
 from pyomo_fuzzy.results.goals import GoalResults, goal_result
 from pyomo_fuzzy.results.options import UsedOptions
-from pyomo_fuzzy.results.scores import scores
 from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.solvers.problem import Status
 
@@ -57,9 +57,8 @@ def best_of(
     points = {one: one._optimum.x.tolist() for one in solutions if one._optimum is not None}
     scored = {
         one: found
-        for one, x in points.items()
-        if (not chosen.needs_ranges or _keeps_limits(goals, x))
-        and (found := scores(goals, chosen, x)) is not None
+        for one, found in zip(points, scores_at(goals, chosen, [*points.values()]), strict=True)
+        if found is not None and (not chosen.needs_ranges or _keeps_limits(goals, points[one]))
     }
     if not scored:
         raise InfeasibleError(

@@ -14,6 +14,8 @@ import numpy as np
 from pyomo_fuzzy.algorithms.options import CONFIG, Options
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.numbers.plain import from_plain, to_plain
 
 #: The options that can make an object from its text.
 _PARSERS = ("method", "reading", "recourse")
@@ -70,6 +72,8 @@ def to_json(value: Any) -> Any:
         return int(value)
     if isinstance(value, Real):
         return float(value) if math.isfinite(value) else {"$number": repr(float(value))}
+    if isinstance(value, FuzzyNumber):
+        return {"$fuzzy": to_plain(value)}
     if hasattr(value, "ctype") and not hasattr(value, "extract_values"):
         return value.name
     if isinstance(value, Mapping) or (hasattr(value, "loc") and value.ndim == 1):
@@ -116,6 +120,8 @@ def from_json(data: Any) -> Any:
     match list(data.items()):
         case [("$number", text)]:
             return float(text)
+        case [("$fuzzy", plain)]:
+            return from_plain(plain)
         case [("$tuple", items)]:
             return tuple(from_json(items))
         case [("$dict", pairs)]:

@@ -22,16 +22,19 @@ class Sweep(SavedResult, Sequence[Solution]):
 
     #: What should be known before the points are compared.
     notes: tuple[str, ...] = ()
+    #: The names in `points` whose values are factors, from `scale`.
+    factors: tuple[str, ...] = ()
 
     def __init__(
         self,
         points: Sequence[dict[str, Any]],
         solutions: Sequence[Solution],
         notes: Iterable[str] = (),
+        factors: Iterable[str] = (),
     ) -> None:
         self.points = list(points)
         self._solutions = list(solutions)
-        self.notes = tuple(notes)
+        self.notes, self.factors = tuple(notes), tuple(factors)
 
     def __len__(self) -> int:
         return len(self._solutions)
@@ -44,7 +47,8 @@ class Sweep(SavedResult, Sequence[Solution]):
 
     def __getitem__(self, position: int | slice) -> Solution | Sweep:
         if isinstance(position, slice):
-            return type(self)(self.points[position], self._solutions[position], self.notes)
+            points, solutions = self.points[position], self._solutions[position]
+            return type(self)(points, solutions, self.notes, self.factors)
         return self._solutions[position]
 
     def to_frame(self) -> pandas.DataFrame:

@@ -223,5 +223,5 @@ def test_a_threaded_dask_client(solver):
 
 
 def test_a_misspelt_option_is_named():
-    with pytest.raises(fz.ModelError, match="cannot vary alphas"):
+    with pytest.raises(fz.ModelError, match="unknown option 'alphas'; did you mean 'alpha'"):
         fz.sweep(pyo.ConcreteModel(), alphas=[0, 1])

@@ -9,22 +9,18 @@ from typing import NamedTuple
 from pyomo.core import ConcreteModel, ObjectiveList, VarList
 
 from pyomo_fuzzy.algebra.expression import Expr
-from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
-from pyomo_fuzzy.algorithms.tolerances import SCORING_ALLOWANCE
 from pyomo_fuzzy.compiler.collect import Collection
-from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
+from pyomo_fuzzy.compiler.compiled import DeclaredGoal, Row
 from pyomo_fuzzy.compiler.origin import Origin
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.methods.base import GoalTerms, Method, Term
 from pyomo_fuzzy.model.arguments import direction
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
+from pyomo_fuzzy.reformulate.data import ModelBuilder
 from pyomo_fuzzy.reformulate.goals import Goal
 from pyomo_fuzzy.reformulate.lines import Memberships
-from pyomo_fuzzy.reformulate.region import Program, Region
-from pyomo_fuzzy.reformulate.tolerances import MET
-from pyomo_fuzzy.solvers.choice import Solvers
-from pyomo_fuzzy.solvers.problem import Status
+from pyomo_fuzzy.reformulate.region import Region
 
 _METHOD = Origin("method")
 
@@ -45,47 +41,18 @@ def aggregate(region: Region, goals: Sequence[Goal], method: Method) -> Aggregat
         return Aggregate(region, [level], 1)
     builder = RegionBuilder(region, "method")
     memberships = Memberships(builder)
-    benefits, sense = _formulate(builder, goals, method, lambda e: e, memberships.of)
+    benefits, sense = formulate(builder, goals, method, lambda e: e, memberships.of)
     return Aggregate(memberships.close(), benefits, sense)
 
 
-def score_at(goals: Sequence[Goal], method: Method, x: list[float]) -> float | None:
-    """The method's score of one point; None if the method does not allow the point."""
-    if max_min := method._as_level(goals):
-        level = max_min.level(x)
-        return max(level, 0.0) if level > -MET else None
-    if (score := method._score(goals, x)) is not None:
-        return score
-    solvers = Solvers()
-    try:
-        builder = RegionBuilder(Program(CompiledModel(), solvers).whole_space(), "method")
-        benefits, sense = _formulate(
-            builder,
-            goals,
-            method,
-            lambda expr: Expr.of(expr.evaluate(x)),
-            lambda goal: Expr.of(min(goal.membership(x) + SCORING_ALLOWANCE, 1.0)),
-        )
-        sequence = Lexicographic(builder.close())
-        for benefit in benefits:
-            if sequence.maximise(method.name, benefit).status in (
-                Status.INFEASIBLE,
-                Status.UNBOUNDED,
-            ):
-                return None
-            sequence.hold(method.name, benefit)
-        return sense * benefits[-1].evaluate(sequence.point)
-    finally:
-        solvers.close()
-
-
-def _formulate(
-    builder: RegionBuilder,
+def formulate(
+    builder: RegionBuilder | ModelBuilder,
     goals: Sequence[Goal],
     method: Method,
     value: Callable[[Expr], Expr],
     membership: Callable[[Goal], Expr],
 ) -> tuple[list[Expr], int]:
+    """Add the method's rows, with these for its terms. Give its benefits, and their sense."""
     block = ConcreteModel()
     block._terms = placeholders = VarList()
     meanings: dict[int, Expr] = {}
@@ -121,7 +88,9 @@ def _formulate(
         variables = ((c, id(written.variables[j])) for j, c in row.expr.linear.items())
         held = [(c, *sources[key]) for c, key in variables if key in sources]
         name, origin = _of_goal(*held[0]) if len(held) == 1 else (row.name, _METHOD)
-        builder.add(name, row.expr.substitute(columns), row.lower, row.upper, when, origin)
+        builder.add_row(
+            Row(name, row.expr.substitute(columns), row.lower, row.upper, when, False, origin)
+        )
     stages = [goal for goal in written.model.goals if isinstance(goal, DeclaredGoal)]
     return [stage.expr.substitute(columns) * sense for stage in stages], sense
 

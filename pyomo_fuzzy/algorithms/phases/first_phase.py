@@ -11,7 +11,8 @@ from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
 from pyomo_fuzzy.algorithms.optimise.minimise import maximise, minimise
 from pyomo_fuzzy.algorithms.optimise.outcome import NoPoint, Outcome, point_of
 from pyomo_fuzzy.algorithms.optimise.product import highest_product
-from pyomo_fuzzy.algorithms.phases.aggregation import Aggregate, aggregate, score_at
+from pyomo_fuzzy.algorithms.phases.aggregation import Aggregate, aggregate
+from pyomo_fuzzy.algorithms.phases.scoring import score_at
 from pyomo_fuzzy.algorithms.tolerances import FAR_ALONG_RAY
 from pyomo_fuzzy.errors import ModelError, SolverError
 from pyomo_fuzzy.methods.base import Method

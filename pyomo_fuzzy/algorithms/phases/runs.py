@@ -10,8 +10,8 @@ from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algorithms.answer import Answer
 from pyomo_fuzzy.algorithms.optimise.minimise import maximise
 from pyomo_fuzzy.algorithms.optimise.outcome import NoPoint, Outcome, no_optimum, point_of, weakest
-from pyomo_fuzzy.algorithms.phases.aggregation import score_at
 from pyomo_fuzzy.algorithms.phases.first_phase import first_phase
+from pyomo_fuzzy.algorithms.phases.scoring import score_at
 from pyomo_fuzzy.algorithms.phases.second_phase import improve
 from pyomo_fuzzy.algorithms.phases.weights import Weights, notes_on, weighted
 from pyomo_fuzzy.algorithms.setting import Setting, rests_on_ranges

@@ -19,7 +19,7 @@ from pyomo_fuzzy.algebra.structure import (
 from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
 from pyomo_fuzzy.algorithms.optimise.minimise import maximise
 from pyomo_fuzzy.algorithms.optimise.outcome import NoPoint, Outcome, no_optimum, point_of, weakest
-from pyomo_fuzzy.algorithms.ranges.held import HeldRanges, with_held_range
+from pyomo_fuzzy.algorithms.ranges.held import HeldRanges, notes_on_held, with_held_range
 from pyomo_fuzzy.algorithms.ranges.payoff import PayoffTable
 from pyomo_fuzzy.algorithms.tolerances import (
     AT_LIMIT,
@@ -82,7 +82,7 @@ class RangeFinder:
     def __init__(
         self, region: Region, goals: Sequence[Goal], mode: str, held: HeldRanges | None = None
     ) -> None:
-        self._stated = goals
+        self._stated, self._held = goals, held
         goals = [with_held_range(goal, held) for goal in goals] if held else goals
         self._region, self._goals, self._mode = region, goals, mode
         self._aims = [goal for goal in goals if not goal.is_constraint]
@@ -103,7 +103,7 @@ class RangeFinder:
 
     def find(self) -> Ranges:
         """Complete every goal's range."""
-        ranges = Ranges([])
+        ranges = Ranges([], notes=notes_on_held(self._stated, self._held) if self._held else [])
         for given, goal in zip(self._stated, self._goals, strict=True):
             if not given.has_range:
                 sides, statuses = zip(*(self._complete(goal, s) for s in goal.sides), strict=True)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.model.arguments import finite, is_sequence
 from pyomo_fuzzy.reformulate.goals import Goal, Side
 
@@ -39,6 +39,20 @@ def ranges_of(goals: Iterable[Goal]) -> HeldRanges:
 
     ranged = (goal for goal in goals if goal.has_range and not goal.is_constraint)
     return {goal.name: (end(goal, "target"), end(goal, "limit")) for goal in ranged}
+
+
+def notes_on_held(goals: Sequence[Goal], held: HeldRanges) -> list[str]:
+    """Where the names in `held` and the goals that need a range do not match."""
+    names = {goal.name for goal in goals}
+    unknown = [name for name in held if name not in names]
+    missed = [goal.name for goal in goals if not goal.has_range and goal.name not in held]
+    if missed and len(unknown) == len(held):
+        raise ModelError(
+            f"ranges: there is no goal {some_of(unknown)}; those without a range are "
+            f"{some_of(missed)}"
+        )
+    notes = [f"ranges: there is no goal {some_of(unknown)}."] if unknown else []
+    return notes + [f"ranges: none is given for {some_of(missed)}, so it was found."] * bool(missed)
 
 
 def with_held_range(goal: Goal, held: HeldRanges) -> Goal:

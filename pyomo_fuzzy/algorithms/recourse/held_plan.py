@@ -12,7 +12,7 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import Expr, evaluator
 from pyomo_fuzzy.algebra.structure import size_at
 from pyomo_fuzzy.algorithms.answer import Answer
-from pyomo_fuzzy.algorithms.phases.aggregation import score_at
+from pyomo_fuzzy.algorithms.phases.scoring import score_at
 from pyomo_fuzzy.algorithms.ranges.held import HeldRanges, with_held_range
 from pyomo_fuzzy.algorithms.recourse.tolerances import BROKEN_ROUGHLY, GIVE, STRETCH
 from pyomo_fuzzy.algorithms.recourse.work import Work

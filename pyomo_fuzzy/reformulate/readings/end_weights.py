@@ -91,13 +91,20 @@ def rank_of(ranking: Ranking, number: FuzzyNumber, name: Callable[[], str]) -> f
     return float(rank)
 
 
+def corner_table(numbers: Sequence[FuzzyNumber]) -> np.ndarray:
+    """Four rows, with NaN for each number that is no trapezoid. A sequence may bring its own."""
+    if hasattr(numbers, "corner_table"):
+        return numbers.corner_table
+    corners = [number.corners or (math.nan,) * 4 for number in numbers]
+    return np.array(corners, dtype=float).reshape(-1, 4).T.copy()
+
+
 class Parameters:
     """A model's fuzzy numbers, as arrays in the order of their columns."""
 
     def __init__(self, numbers: Sequence[FuzzyNumber], names: Sequence[str]) -> None:
         self._numbers, self._names = numbers, names
-        corners = [number.corners or (math.nan,) * 4 for number in numbers]
-        self._corners = np.array(corners, dtype=float).reshape(-1, 4).T.copy()
+        self._corners = corner_table(numbers)
         self._is_general = np.isnan(self._corners[0])
         self._ranks: dict[int, tuple[Ranking, np.ndarray]] = {}
 

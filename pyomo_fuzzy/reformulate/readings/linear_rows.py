@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
@@ -52,6 +53,13 @@ class SimpleRows:
         self._columns = columns[~self._is_constant] - 1
         self._starts = np.searchsorted(rows[~self._is_constant], np.arange(len(numbers) + 1))
         self._shape = len(numbers), width
+
+    def shifted(self, shifts: np.ndarray) -> SimpleRows:
+        """The same rows, each with something added to its constant."""
+        other = copy(self)
+        other._fixed = self._fixed.copy()
+        other._fixed[self._column_of[len(self._factors) :] < 0] += shifts
+        return other
 
     def read(
         self, parameters: Parameters, kinds: Sequence[EndWeights], kind_of_row: np.ndarray

@@ -65,9 +65,10 @@ class Function:
             values = _on_arrays(self._expr, lambda j: levels.cuts[j][:: directions[j]])
             return np.broadcast_to(values, levels.weights.shape)
         ends = np.full(levels.weights.shape, math.nan)
-        for k in range(ends.shape[1]):
+        table = np.array([levels.cuts[j] for j in self.columns]).T.tolist()
+        for k, (lows, highs) in enumerate(table):
             check_deadline("reading the fuzzy data")
-            cuts = {j: (levels.cuts[j].item(0, k), levels.cuts[j].item(1, k)) for j in self.columns}
+            cuts = dict(zip(self.columns, zip(lows, highs, strict=True), strict=True))
             try:
                 ends[:, k] = self._search.least(cuts, 1), -self._search.least(cuts, -1)
             except ModelError:

@@ -28,14 +28,24 @@ from pyomo_fuzzy.solvers.deadline import check_deadline
 class Reader:
     """Keeps what it learns of each expression, so that reading at a new level is cheap."""
 
-    def __init__(self, model: CompiledModel) -> None:
-        self.parameters = Parameters(model.numbers, model.parameter_names)
-        self._model = model
+    def __init__(self, model: CompiledModel, earlier: Reader | None = None) -> None:
+        """`earlier` read the same model at other data."""
+        if earlier is not None and earlier._model.numbers is model.numbers:
+            self.parameters: Parameters = earlier.parameters
+        else:
+            self.parameters = Parameters(model.numbers, model.parameter_names)
+        self._model: CompiledModel = model
         lower, upper = model.lower.item, model.upper.item
         self.box = Box(lambda j: (lower(j), upper(j)))
         # Keyed by identity, since hashing a long expression costs as much as splitting it.
         self._forms: dict[tuple[int, int], tuple[Expr, AffineForm | None]] = {}
         self._parts: dict[tuple[int, int], tuple[Expr, list[tuple[Expr, Products | None]]]] = {}
+        if earlier is not None and earlier.has_bounds_of(model):
+            self._forms, self._parts = earlier._forms, earlier._parts
+
+    def has_bounds_of(self, model: CompiledModel) -> bool:
+        """Whether the signs that it has proved hold in that model too."""
+        return model.lower is self._model.lower and model.upper is self._model.upper
 
     def form(self, expr: Expr, sense: int = 1) -> AffineForm | None:
         """The form of `sense * expr`, if that is affine in the parameters."""

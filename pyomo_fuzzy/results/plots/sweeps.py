@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
+from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -30,6 +31,9 @@ Measure = Callable[["Solution"], float | None]
 Setting = tuple[tuple[str, str], ...]
 
 _MARKERS = "os^Dv"
+#: How a solution's note begins if its memberships have a scale of their own.
+MOVING_RANGES = "The found ranges of"
+_MOVING_TITLE = "The ranges move, so memberships do not compare.\nPlot a goal, or use ranges=."
 
 
 class _Across(NamedTuple):
@@ -77,16 +81,25 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None, goal: Any = None) -> Axes:
         tilt = {"rotation": 30, "ha": "right"} if max(map(len, ticks)) * len(ticks) > 50 else {}
         ax.set_xticks(range(len(ticks)), list(map(literal, ticks)), **tilt)
         ax.set_xlim(-0.5, len(ticks) - 0.5)
-    ax.set(xlabel=across, ylabel=literal(title))
+    ax.set(xlabel=literal(sweeps.heading(sweep, across)), ylabel=literal(title))
+    has_moved = any(note.startswith(MOVING_RANGES) for one in sweep for note in one.notes)
+    if has_moved and title in ("membership", "lowest membership"):
+        ax.set_title(_MOVING_TITLE, fontsize="medium", color=ACCENT)
     legend(ax)
     return ax
 
 
 def _across(sweep: Sweep) -> _Across:
-    """Alpha or beta if either varies, or else the readings' level, or else the first option."""
+    """A swept number, with alpha and beta last; else the readings' level, or the first option."""
     swept = list(sweep.points[0])
     varied = [name for name in swept if len({id(p[name]) for p in sweep.points}) > 1] or swept
     labels = {option: _labels(sweep, option) for option in varied}
+    for name in varied:
+        values = [point[name] for point in sweep.points]
+        is_number = all(isinstance(v, Real) and not isinstance(v, bool) for v in values)
+        if is_number and name not in ("alpha", "beta") and np.isfinite(values).all():
+            del labels[name]
+            return _Across(name, np.array(values, float), None, labels)
     for name in ("alpha", "beta"):
         if labels.pop(name, None):
             return _Across(name, np.array([getattr(one, name) for one in sweep]), None, labels)

@@ -36,7 +36,7 @@ _MOST_GOALS = 3
 
 def describe_sweep(sweep: Sweep) -> Document:
     """How the plan and its goals change with what was swept."""
-    swept = list(sweep.points[0]) if sweep.points else []
+    swept = [sweeps.heading(sweep, name) for name in sweep.points[0]] if sweep.points else []
     labels = [[sweeps.label(value) for value in point.values()] for point in sweep.points]
     line = (
         f"The problem was solved {counted(len(sweep), 'time')}, with changes to "

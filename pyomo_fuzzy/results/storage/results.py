@@ -138,12 +138,19 @@ def solution(kind: Callable[..., Any]) -> Record:
 def sweep(kind: Callable[..., Any], one: Record) -> Record:
     """That of a `Sweep`, given that of a `Solution`."""
 
-    def make(points: list[Any], _solutions: list[Any], notes: tuple[str, ...]) -> Any:
+    def make(points: list[Any], _solutions: list[Any], notes: Any, factors: Any) -> Any:
         require(len(points) == len(_solutions), "a solution for each point")
         require(all(list(point) == list(points[0]) for point in points), "the same options in each")
-        return kind(points, _solutions, notes)
+        return kind(points, _solutions, notes, factors or ())
 
-    return Record("sweep", make, points=ListOf(ByName(OPTION)), notes=TEXTS, _solutions=ListOf(one))
+    return Record(
+        "sweep",
+        make,
+        points=ListOf(ByName(OPTION)),
+        notes=TEXTS,
+        factors=Maybe(TEXTS),
+        _solutions=ListOf(one),
+    )
 
 
 def front(kind: Callable[..., Any], trade: Callable[..., Any], one: Record) -> Record:
