@@ -26,6 +26,7 @@ import import_time
 import large_lp
 import minimal_solutions
 import public_instances
+import recourse
 import relation_cost
 import simulation
 import soft_rows
@@ -64,6 +65,9 @@ CASES = {
     "stock": Case(stock_balance.rows, {"periods": 5}),
     "products": Case(expected_products.rows, {"count": 5}),
     "simulation": Case(simulation.rows, _SMALL_PLANT | {"draws": 200}),
+    "two-stages": Case(recourse.two_stage_rows, {"sizes": ((3, 4),)}),
+    "reactions": Case(recourse.simulation_rows, {"sites": 3, "customers": 4, "draws": 20}),
+    "optimal-value": Case(recourse.optimal_value_rows, {"sizes": (2,)}),
     "front": Case(fronts.rows, {"sizes": ((2, 10, 1), (3, 8, 2))}),
     "stackelberg": Case(stackelberg.rows, {"size": 4, "seeds": (1,)}),
     **{

@@ -30,6 +30,9 @@ class InfeasibleError(FuzzyError):
     to how far it alone must move.
     """
 
+    #: Where crisp rows alone are at fault, the part of the message that names them.
+    _culprits: str | None = None
+
     def __init__(self, message: str, conflict: Mapping[str, float] | None = None) -> None:
         super().__init__(message)
         self.conflict = dict(conflict or {})

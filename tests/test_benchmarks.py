@@ -16,6 +16,7 @@ FAMILIES = ["sweep", "goals", "fractional", "dense", "graded", "minimal"]
 NEED_PIP_ALONE = ["minimal", "streaming", "fractional", "frontier"]
 NEED_PIP_ALONE += ["import", "large", "existing", "confidence", "simulation", "stackelberg"]
 NEED_PIP_ALONE += ["highs-sweep", "facilities", "relations", "front", "soft"]
+NEED_PIP_ALONE += ["two-stages", "reactions", "optimal-value", "stock", "products"]
 NEED_PIP_ALONE += [f"growth-{family}" for family in FAMILIES]
 
 # Minimise -x - 2y with x + y <= 4, x >= 1 and y = z: -7 at (1, 3, 3).

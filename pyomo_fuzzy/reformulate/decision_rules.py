@@ -30,6 +30,8 @@ from pyomo_fuzzy.reformulate.recourse.parametric import ONE, Parametric, coeffic
 from pyomo_fuzzy.reformulate.recourse.stages import stages_of
 from pyomo_fuzzy.reformulate.reformulation import Reformulation
 
+#: A part of a rule that is this small beside the variable's value is a solver's rounding.
+_ROUNDING = 1e-12
 _WAY_OUT = "leave Adapt out, and list the variables plainly for two stages"
 
 
@@ -90,10 +92,16 @@ class DecisionRules(Reformulation):
     def _rules(self, x: list[float]) -> dict[int, Expr]:
         """Each waiting column as an expression in the parameters."""
         rules, centre = {}, self._centre.tolist()
+        widths, noise = (
+            (self._case.upper - self._case.lower).tolist(),
+            _ROUNDING * np.maximum(np.abs(x), min(np.abs(x).max(), 1.0)),
+        )
         for j in np.flatnonzero(self.waits).tolist():
             slopes = {k: x[rise] - x[rise + 1] for k, rise in self._slopes.get(j, ())}
+            slopes = {k: slope for k, slope in slopes.items() if abs(slope * widths[k]) > noise[j]}
             shift = sum(slope * centre[k] for k, slope in slopes.items())
-            rules[j] = Expr({-1 - k: c for k, c in slopes.items() if c}, x[j] - shift)
+            constant = x[j] - shift if abs(x[j] - shift) > noise[j] else 0.0
+            rules[j] = Expr({-1 - k: c for k, c in slopes.items()}, constant)
         return rules
 
     def _deciding_data(self, rules: dict[int, Expr], x: np.ndarray) -> np.ndarray:

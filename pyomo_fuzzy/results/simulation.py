@@ -196,7 +196,10 @@ class Simulation(SavedResult):
         self._row_names += failures
         self._failures = np.vstack([self._failures, *failures.values()])
         if reacting.recourse.waits.any():
-            self.notes += ("The recourse variables are chosen anew in each draw.",)
+            self.notes += (
+                "The recourse variables are chosen anew in each draw. A draw without a reaction "
+                "fails, and has no value for the objectives.",
+            )
 
     def _drawn(self, exprs: Sequence[Expr], sampler: Sampler) -> Iterator[np.ndarray]:
         for block in runs(len(exprs), _BLOCK_ROWS):

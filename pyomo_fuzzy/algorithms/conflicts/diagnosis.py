@@ -113,9 +113,11 @@ def _blame_constraints(crisp: CrispModel, read: list[Row]) -> InfeasibleError:
         for j in (plain.lower > plain.upper).nonzero()[0][:_MOST_LISTED]
     ]
     detail = f": {'; '.join(crossed)}" if crossed else _culprits(columns, model.rows)
-    return InfeasibleError(
+    error = InfeasibleError(
         f"{head}{detail}. No goal is at fault; relax them, or make some a FuzzyConstraint."
     )
+    error._culprits = detail
+    return error
 
 
 def _culprits(base: Region, rows: Sequence[Row]) -> str:

@@ -106,7 +106,8 @@ def at_these_data(
     error: InfeasibleError, opening: str, model: CompiledModel, data: np.ndarray
 ) -> InfeasibleError:
     """The error, with the data that it is about."""
-    return InfeasibleError(f"{opening} {described(model, data)}. {error}", error.conflict)
+    cause = f". {error}" if error._culprits is None else f"{error._culprits}."
+    return InfeasibleError(f"{opening} {described(model, data)}{cause}", error.conflict)
 
 
 @contextmanager
