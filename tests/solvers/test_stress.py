@@ -101,11 +101,13 @@ def test_remote_bounds_keep_a_milps_optimum(solver, seed, stress):
     assert fz.solve(m, solver=solver).score / unit == pytest.approx(milp.best + constant)
 
 
-@pytest.mark.parametrize("seed", [8308, 10201, 15391])
-def test_a_gap_holds_once_a_leaking_big_m_is_closed(seed, stress):
-    outcome, details = stress.outcome_of(seed)
-    assert "mipgap" in details
-    assert outcome in ("right", "stopped")
+@pytest.mark.parametrize(("solver", "seed"), [("glpk", 8308), ("glpk", 10201), ("highs", 15391)])
+def test_a_gap_holds_once_a_leaking_big_m_is_closed(solver, seed, stress):
+    rng = np.random.default_rng(seed)
+    milp = stress.milp_of(rng)
+    m, unit, constant = stress.model_of(milp, rng)
+    solution = fz.solve(m, solver=solver, solver_options={"mipgap": 0.05})
+    assert solution.score / unit == pytest.approx(milp.best + constant, rel=0.053)
 
 
 def test_rounding_in_an_equation_of_integers_prunes_no_point(build, solve):
