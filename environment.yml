@@ -23,10 +23,12 @@ dependencies:
   - ipopt>=3.14
   - cyipopt
   # The extras, which the tests need.
-  - pyscipopt>=5.5
   - matplotlib-base>=3.8
   - dask>=2024.1
   - pint
   - sympy
   - pytest>=8
   - pytest-xdist>=3.5
+  # conda's build of it can be paired with a SCIP that it cannot load.
+  - pip:
+      - pyscipopt>=5.5
