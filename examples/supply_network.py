@@ -1,4 +1,4 @@
-"""Open depots and ship to towns whose demand is uncertain: three plans, tried on the same draws.
+"""Open depots now, and ship to towns once their demand is known: three plans on the same draws.
 
 Demand, yields and freight rates are (lowest, likeliest, highest). The data is made up.
 The picture is saved as supply_network.png.
@@ -12,10 +12,10 @@ import pyomo_fuzzy as fz
 
 #: Place, capacity and the cost of opening.
 DEPOTS = {
-    "port": ((0, 0), 420, 2600),
-    "junction": ((5, 3), 300, 2100),
-    "valley": ((9, 1), 260, 1500),
-    "uplands": ((4, 8), 240, 1700),
+    "port": ((0, 0), 340, 2600),
+    "junction": ((5, 3), 280, 2100),
+    "valley": ((9, 1), 200, 1500),
+    "uplands": ((4, 8), 180, 1700),
 }
 #: Place and demand.
 TOWNS = {
@@ -54,12 +54,15 @@ model.cost = pyo.Objective(
         for d, t in model.ship
     )
 )
-model.decision = fz.FuzzyDecision(reading=fz.Credibility(0.9), objective_reading=fz.Yager3())
+# Serve all demand at credibility 0.9, at the least cost for typical data.
+model.decision = fz.FuzzyDecision(
+    reading=fz.Credibility(0.9), objective_reading=fz.Yager3(), recourse=[model.ship]
+)
 
 PLANS = {
-    "expected value": fz.Yager3(),
-    "credibility 0.9": fz.Credibility(0.9),
-    "robust": fz.Robust(penalty=20),
+    "credibility 0.9": {},
+    "typical data": {"reading": fz.Yager3()},
+    "fixed shipments": {"recourse": False},
 }
 
 
@@ -67,7 +70,7 @@ def draw(trials):
     """Each plan's costs, and how much it leaves short."""
     import matplotlib.pyplot as plt
 
-    units = range(101)
+    units = range(61)
     figure, (costs, shortages) = plt.subplots(1, 2, figsize=(10, 3.8), layout="constrained")
     for name, trial in trials.items():
         trial.plot(costs, label=name)
@@ -76,7 +79,7 @@ def draw(trials):
     costs.set_title("What each plan costs")
     costs.legend(loc="upper center", fontsize="small", frameon=False)
     shortages.set(title="What it leaves short", xlabel="units short, over all rows")
-    shortages.set(ylabel="share of draws that are worse", yscale="log", ylim=(2e-4, 1.2))
+    shortages.set(ylabel="share of draws that are worse", yscale="log", ylim=(1e-3, 1.2))
     shortages.legend(frameon=False)
     for ax in (costs, shortages):
         ax.spines[["top", "right"]].set_visible(False)
@@ -85,10 +88,10 @@ def draw(trials):
 
 
 if __name__ == "__main__":
-    solutions = {name: fz.solve(model, reading=reading) for name, reading in PLANS.items()}
+    solutions = {name: fz.solve(model, **options) for name, options in PLANS.items()}
     print(solutions["credibility 0.9"], end="\n\n")
-    # One seed, so that the plans meet the same demands.
-    trials = {name: solution.simulate(10_000, seed=1) for name, solution in solutions.items()}
+    # One seed, so that the plans meet the same demands. Shipments that wait are replanned in each.
+    trials = {name: solution.simulate(1000, seed=1) for name, solution in solutions.items()}
     print(f"{'plan':16}{'depots':>7}{'mean cost':>11}{'all met':>9}{'mean short':>12}")
     for name, trial in trials.items():
         depots = sum(solutions[name].value(model.open).values())

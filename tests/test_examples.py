@@ -39,7 +39,14 @@ EXPECTED = {
     "production_planning": (0.5755552, ["profit maximize 69319.37 61217.89 75293.83"]),
     "existing_model": (0.546711, ["crisp plan: cost 584,937", "credibility 0.7: cost 652,231"]),
     "portfolio": (11.2947, ["6% 3.36% 0.00 0.23 0.50 0.27 0.00"]),
-    "supply_network": (16504.9, ["cost 14949.79 16193.88 18682.04", "robust 4 17132 99.6%"]),
+    "supply_network": (14525.67, ["credibility 0.9 4 14517 100.0%", "typical data 3 14272 88.3%"]),
+    "backorders": (7006, ["worst cost 7006, at the usual demand 6092", "worst cost 7525"]),
+    "critical_path": (40, ["0 24 44", "0.75 27 30.25", "worst: design, permit, ground, assembly"]),
+    "transport": (2800, ["0 2300 5800", "0.9 3680 3680", "dearest demand: [30, 30, 80]"]),
+    "efficiency": (
+        1.697628,
+        ["B 0.7183 to 1.0000 0.7997 to 1.0000", "C 0.5436 to 0.9167 0.5891 to 0.8510"],
+    ),
 }
 NONLINEAR = ("fractional_goal", "combined_blocks", "portfolio")
 LINEAR = [name for name in EXPECTED if name not in NONLINEAR]
@@ -81,7 +88,8 @@ def test_every_example_has_expected_numbers():
 
 def check_script(name, output):
     score, lines = EXPECTED[name]
-    assert output.startswith("Status: optimal (global)\n")
+    caveat = " among affine rules, so approximate" * (name == "backorders")
+    assert output.startswith(f"Status: optimal (global){caveat}\n")
     assert number("Score", output) == approx(score, rel=1e-6)
     assert [line for line in lines if line not in re.sub(" +", " ", output)] == []
 
