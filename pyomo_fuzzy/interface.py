@@ -50,6 +50,7 @@ from pyomo_fuzzy.model.components import (
 )
 from pyomo_fuzzy.model.edits.fuzzify import fuzzify
 from pyomo_fuzzy.model.edits.soften import soften
+from pyomo_fuzzy.model.fuzzy_var import FuzzyVar
 from pyomo_fuzzy.numbers.columns import from_frame
 from pyomo_fuzzy.numbers.gaussian import Gaussian
 from pyomo_fuzzy.numbers.number import FuzzyNumber, Trapezoidal, Triangular, maximum, minimum
@@ -68,6 +69,7 @@ from pyomo_fuzzy.reformulate.readings import (
     Robust,
 )
 from pyomo_fuzzy.reformulate.readings.cut import cut
+from pyomo_fuzzy.reformulate.readings.lexicographic import Lexicographic
 from pyomo_fuzzy.reformulate.readings.moments import (
     expected,
     possibilistic_mean,

@@ -139,7 +139,7 @@ class Collection:
         self.model.notes += vars(block).get("_fuzzy_notes", ())
         if isinstance(block, PointsBlock):
             self._translate.declare(block)
-            self.fuzzy_constraints += [block.guard] if block.guard.active else []
+            self.fuzzy_constraints += block.component_data_objects(core.Constraint, active=True)
             return
         if isinstance(block, FuzzyRelationalConstraintData):
             with blamed_on(block):

@@ -108,6 +108,11 @@ class PointTranslator(Translator):
         owners: dict[int, Any] = {}
         found: dict[int, tuple[str, Any]] = {}
         for var in self.variables:
+            if isinstance(var, FuzzyVarData):
+                raise ModelError(
+                    f"{var.name} is a FuzzyVar, but an SOS constraint, a relation or a level "
+                    f"needs a crisp variable; use one of its points, such as {var.name}.high"
+                )
             component = var.parent_component() if isinstance(var, VarData) else None
             if id(component) not in owners:
                 block = None if component is None else component.parent_block()

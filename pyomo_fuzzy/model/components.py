@@ -5,6 +5,7 @@ from pyomo.core import ModelComponentFactory
 from pyomo_fuzzy.model.alpha_cut import AlphaCutObjective
 from pyomo_fuzzy.model.bilevel import BilevelFGP
 from pyomo_fuzzy.model.decision import FuzzyDecision
+from pyomo_fuzzy.model.fuzzy_var import FuzzyVar
 from pyomo_fuzzy.model.goal import FuzzyGoal
 from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.relational import FuzzyRelationalConstraint
@@ -20,5 +21,6 @@ COMPONENTS: dict[str, type] = {
         FuzzyGoal,
         FuzzyParam,
         FuzzyRelationalConstraint,
+        FuzzyVar,
     )
 }

@@ -46,14 +46,17 @@ _KEYWORDS = (
 )  # fmt: skip
 #: A solver may leave points out of order by this share of their size.
 _DISORDER = 1e-5
+#: A point that is less than this share of another is 0.
+_ROUNDING = 1e-13
 
 
 def number_at(points: Sequence[float]) -> Trapezoidal:
     """The number with three or four points, which a solver has ordered within its tolerance."""
-    ordered = [float(point) + 0.0 for point in accumulate(points, max)]
-    slack = _DISORDER * max(1.0, *map(abs, points))
+    size = max(map(abs, points))
+    points = [0.0 if abs(point) < _ROUNDING * size else float(point) + 0.0 for point in points]
+    ordered, slack = list(accumulate(points, max)), _DISORDER * max(1.0, size)
     if any(new - old > slack for new, old in zip(ordered, points, strict=True)):
-        ordered = list(points)
+        ordered = points  # which the number refuses
     return Triangular(*ordered) if len(ordered) == 3 else Trapezoidal(*ordered)
 
 

@@ -6,7 +6,7 @@ fixed variables, and recurse into named expressions.
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import Any, NamedTuple
 
 from pyomo.common.numeric_types import native_numeric_types
@@ -39,7 +39,9 @@ class _Parts(NamedTuple):
 class LinearParts:
     """Splits expressions without recursion, and each named expression only once."""
 
-    def __init__(self) -> None:
+    def __init__(self, check: Callable[[Any], None] = lambda named: None) -> None:
+        """`check` may refuse a named expression before it is opened."""
+        self._check = check
         self._parts: dict[int, _Parts] = {}
         self._constants: dict[int, Any] = {}
         #: The named expressions that have been opened.
@@ -104,6 +106,7 @@ class LinearParts:
             elif id(named) not in seen and id(named) not in skip:
                 seen.add(id(named))
                 if id(named) not in self._parts:
+                    self._check(named)
                     if named.expr is None:
                         raise ModelError(f"it uses {named.name}, which has no expression")
                     self._parts[id(named)] = _split(named.expr)

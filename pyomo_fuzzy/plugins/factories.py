@@ -21,6 +21,7 @@ _COMPONENTS = {
     "FuzzyGoal": "A goal that may be met in part.",
     "FuzzyParam": "A parameter whose values are fuzzy numbers.",
     "FuzzyRelationalConstraint": "A system of fuzzy relational equations or inequalities.",
+    "FuzzyVar": "A decision variable whose value is a fuzzy number.",
 }
 
 

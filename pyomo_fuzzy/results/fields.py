@@ -8,7 +8,10 @@ from pyomo_fuzzy.algorithms.answer import Answer
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.binding import binding_goals
 from pyomo_fuzzy.algorithms.stability.optimum import Optimum
+from pyomo_fuzzy.compiler.fuzzy_parts import POINT_BY_POINT
+from pyomo_fuzzy.numbers.rankings import Yager3
 from pyomo_fuzzy.reformulate.readings.choice import label
+from pyomo_fuzzy.reformulate.readings.lexicographic import Lexicographic
 from pyomo_fuzzy.results.goals import GoalResults, goal_result
 from pyomo_fuzzy.results.record import ModelRecord
 from pyomo_fuzzy.solvers.problem import Status
@@ -26,7 +29,7 @@ def fields_of(
     goals = GoalResults(
         {g.name: goal_result(g, x, g.name in binding, answer.limit) for g in answer.goals}
     )
-    fuzzy = bool(record.numbers)
+    reading, objective_reading = _readings_shown(answer, options, record)
     is_proved = answer.status is Status.OPTIMAL and answer.bound is None
     return {
         "status": answer.limit if answer.status is Status.TIME_LIMIT else answer.status.value,
@@ -37,8 +40,8 @@ def fields_of(
         "method": None if answer.method is None else str(answer.method),
         "alpha": answer.alpha,
         "beta": options.beta,
-        "reading": label(options.reading) if fuzzy else None,
-        "objective_reading": label(options.objective_reading or options.reading) if fuzzy else None,
+        "reading": reading,
+        "objective_reading": objective_reading,
         "bound": answer.score if is_proved else answer.bound,
         "notes": (*answer.notes, *_caveats(goals)),
         "regret": dict(answer.regret),
@@ -56,6 +59,24 @@ def fields_of(
         "_record": record,
         "_objectives": None if crisp is None else crisp.objectives,
     }
+
+
+def _readings_shown(
+    answer: Answer, options: Options, record: ModelRecord
+) -> tuple[str | None, str | None]:
+    """Those of the rows and of the objectives; None where nothing is fuzzy."""
+    rows, goals = options.reading, options.objective_reading or options.reading
+    if record.fuzzy_variables:
+        if (
+            not isinstance(rows, Lexicographic)
+            and not answer.region.program.model.has_data_to_read()
+        ):
+            rows = POINT_BY_POINT
+        if record.fuzzy_values:
+            goals = options.objective_reading or Yager3()
+    elif not record.numbers:
+        return None, None
+    return label(rows), label(goals)
 
 
 def _caveats(goals: GoalResults) -> list[str]:

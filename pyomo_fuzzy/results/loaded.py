@@ -19,7 +19,8 @@ from pyomo_fuzzy.compiler.evaluation import Evaluator
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.param.reports import read_named_with
-from pyomo_fuzzy.model.param.values import is_fuzzy
+from pyomo_fuzzy.model.param.values import fuzzy_variable_in, is_fuzzy
+from pyomo_fuzzy.results.fuzzy_variables import number_of
 from pyomo_fuzzy.results.plan import Plan
 
 if TYPE_CHECKING:
@@ -38,8 +39,13 @@ def answer_for(model: BlockData, solution: Solution) -> None:
 def _value(solution: Solution, named: NamedExpressionData) -> float:
     plan = solution._plan
     with blamed_on(named):
-        present = Evaluator(partial(_unchanged, solution))(named)
-        if not _agree(plan, Expr.of(present), Expr.of(plan.evaluate(named))):
+        evaluate = Evaluator(partial(_unchanged, solution))
+        if fuzzy_variable_in(named) is None:
+            is_same = _agree(plan, Expr.of(evaluate(named)), Expr.of(plan.evaluate(named)))
+        else:
+            now, then = number_of(named, evaluate, plan.numbers), solution.fuzzy_value(named)
+            is_same = all(map(partial(_is_close, margin=1e-6), now.corners, then.corners))
+        if not is_same:
             _refuse("its expression")
         if isinstance(named, ObjectiveData):
             sense = -1 if named.is_minimizing() else 1

@@ -5,7 +5,7 @@ One record serves all the solutions of a sweep or a front, and holds nothing of 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -28,6 +28,9 @@ class ModelRecord:
 
     #: Empty in what was loaded from JSON, or pickled before release 0.3.
     source = Source()
+    #: As `FuzzyParts.variables` and `values`. Earlier releases had none.
+    fuzzy_variables: Mapping[str, tuple[str, ...]] = {}
+    fuzzy_values: Mapping[str, tuple[Expr, ...]] = {}
 
     def __init__(self, model: CompiledModel, declared: CompiledModel | None = None) -> None:
         """`declared` is the model before any reformulation."""
@@ -38,6 +41,8 @@ class ModelRecord:
         self.inputs: Inputs = model.inputs
         self.named = model.named
         self.defined = model.defined
+        self.fuzzy_variables = model.fuzzy_parts.variables
+        self.fuzzy_values = model.fuzzy_parts.values
         #: The expression of each goal and objective, and the body of each soft constraint.
         self.expressions: dict[str, Expr] = {}
         #: For each goal and objective: 1 if it is maximised, -1 if minimised, 0 if "about".

@@ -21,6 +21,7 @@ from pyomo_fuzzy.algorithms.progress import progress_bar
 from pyomo_fuzzy.algorithms.recourse.draws import reactions_to
 from pyomo_fuzzy.algorithms.simulation.draws import Expressions, GivenDraws, Sampler, runs
 from pyomo_fuzzy.compiler.compiled import DeclaredGoal
+from pyomo_fuzzy.compiler.fuzzy_parts import require_crisp_decisions
 from pyomo_fuzzy.deferred import Axes, pandas
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.number import FuzzyNumber
@@ -69,6 +70,7 @@ class Simulation(SavedResult):
         progress: bool | None = None,
     ) -> None:
         record = plan.record
+        require_crisp_decisions(record.fuzzy_variables, "simulate")
         self._parameter_names, self._numbers = record.parameter_names, record.numbers
         if data is not None:
             self._given, notes = many_sets(record, data)

@@ -30,6 +30,7 @@ from pyomo_fuzzy.deferred import Axes, pandas
 from pyomo_fuzzy.errors import InfeasibleError, ModelError, TimeLimitError, UnboundedError
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.bilevel import check_norm
+from pyomo_fuzzy.model.fuzzy_var import FuzzyVarData
 from pyomo_fuzzy.model.param.reports import plain_values
 from pyomo_fuzzy.model.pyomo_objects import sides_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber
@@ -41,6 +42,7 @@ from pyomo_fuzzy.results import suffixes
 from pyomo_fuzzy.results.base import SavedResult
 from pyomo_fuzzy.results.confidence import confidence_table
 from pyomo_fuzzy.results.fields import AT_GIVEN_DATA, fields_of
+from pyomo_fuzzy.results.fuzzy_variables import number_in, rank
 from pyomo_fuzzy.results.given_data import one_set
 from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.loaded import answer_for
@@ -191,7 +193,8 @@ class Solution(SavedResult):
         """The value of a variable, objective, goal or any expression, with the solve's own data.
 
         Fuzzy data is read as the objectives were, or under recourse taken from `data`. A variable
-        or goal may be given by name, and an indexed component gives a dict.
+        or goal may be given by name, and an indexed component gives a dict. A `FuzzyVar` gives
+        its fuzzy number, and an expression in one gives its rank.
         """
         self._require_point()
         if _is_indexed(var):
@@ -205,6 +208,12 @@ class Solution(SavedResult):
             return value if was_fixed else None
         if name in self.goals:
             return self.goals[name].value
+        with blamed_on(name or "value"):
+            if (number := number_in(self, var)) is not None:
+                is_decision = isinstance(var, FuzzyVarData) or name in self.variables
+                return (
+                    number if is_decision else rank(number, self.options.get("objective_reading"))
+                )
         if isinstance(var, str) and (self._record is None or var not in self._record.expressions):
             if var in self.variables:
                 return self.variables[var]
@@ -399,6 +408,8 @@ class Solution(SavedResult):
         return Plan(self._record, x)
 
     def _fuzzy_value(self, expr: Any, name: str) -> FuzzyNumber:
+        if (number := number_in(self, expr)) is not None:
+            return number
         plan, recourse = self._plan, self._recourse
         if recourse is not None:
             waiting = {j: Expr.column(j) for j in np.flatnonzero(recourse.waits).tolist()}

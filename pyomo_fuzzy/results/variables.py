@@ -13,7 +13,9 @@ from pyomo.core.base.set import SetOperator
 from pyomo_fuzzy.compiler.compiled import Names
 from pyomo_fuzzy.deferred import pandas
 from pyomo_fuzzy.errors import ModelError, some_of
-from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.model.fuzzy_var import POINT_NAMES
+from pyomo_fuzzy.numbers.number import FuzzyNumber, Triangular
+from pyomo_fuzzy.results.fuzzy_variables import folded
 from pyomo_fuzzy.results.tolerances import NEGLIGIBLE
 
 if TYPE_CHECKING:
@@ -32,7 +34,7 @@ def decisions_of(solution: Solution) -> Decisions:
     for entry in range(len(x)) if declared is None else declared:
         stem, index, value = (*names.parts(entry), x[entry]) if isinstance(entry, int) else entry
         found.setdefault(stem, {})[index] = value + 0.0
-    return found
+    return folded(found, record.fuzzy_variables) if record and record.fuzzy_variables else found
 
 
 def magnitude(value: float | FuzzyNumber) -> float:
@@ -42,7 +44,7 @@ def magnitude(value: float | FuzzyNumber) -> float:
 
 
 def variable_frame(solution: Solution, variable: Any) -> pandas.DataFrame:
-    """One column, `value`, over the index of a component, a slice, or a name."""
+    """A column `value`, or one for each point, over the index of a component, slice or name."""
     if isinstance(variable, IndexedComponent_slice):
         variable = Reference(variable)
     if isinstance(variable, IndexedComponent) and variable.is_indexed():
@@ -84,4 +86,11 @@ def _frame(values: Mapping[Any, Any], names: list[str | None]) -> pandas.DataFra
     index = pandas.Index(list(values), tupleize_cols=len(widths) == 1)
     if index.nlevels == len(names):
         index.names = names
+    if numbers := [value for value in values.values() if isinstance(value, FuzzyNumber)]:
+        is_triangle = all(isinstance(number, Triangular) for number in numbers)
+        rows = [getattr(value, "corners", None) or (value,) * 4 for value in values.values()]
+        table = pandas.DataFrame(rows, index, POINT_NAMES["trapezoidal"], float)
+        if is_triangle:
+            table = table.drop(columns="core_high").rename(columns={"core_low": "mode"})
+        return table
     return pandas.DataFrame({"value": pandas.Series(list(values.values()), index, float)})

@@ -18,7 +18,9 @@ from pyomo.core.expr import (
 from pyomo.core.expr.base import ExpressionBase
 from pyomo.core.expr.relational_expr import RelationalExpression
 
+from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.edits.spread import Fractions, Spread
+from pyomo_fuzzy.model.fuzzy_var import FuzzyVarData
 from pyomo_fuzzy.model.linear_parts import LinearParts, Terms, holds_named, is_variable
 from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.param.values import holds_fuzzy
@@ -40,7 +42,7 @@ class RowEditor:
     def __init__(self, spread: Fractions, part: str, one_each: bool, is_indexed: bool) -> None:
         self._fractions, self._one_each = spread, one_each
         self._takes_rhs, self._takes_coefficients = part != "coefficients", part != "rhs"
-        self._parts = LinearParts()
+        self._parts = LinearParts(_refuse_fuzzy_variable)
         self._labels: dict[Any, None] = {}
         self._names: dict[int, str] = {}
         # The set is constructed only with the parameter, when `finish` has filled this list.
@@ -222,3 +224,11 @@ def _is_zero(number: Any) -> bool:
 
 def _less(number: Any, other: Any) -> Any:
     return number if number is None or _is_zero(other) else number - other
+
+
+def _refuse_fuzzy_variable(named: Any) -> None:
+    if isinstance(named, FuzzyVarData):
+        raise ModelError(
+            f"it holds the FuzzyVar {named.name}, so rearranging it would change its meaning; "
+            "fuzzify the Params in it, or write it with a FuzzyParam"
+        )

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.plots.canvas import ACCENT, axes, goal_name, legend, literal
+from pyomo_fuzzy.results.plots.numbers import plot_numbers
 
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.solution import Solution
@@ -32,6 +33,15 @@ def plot_solution(
     solution._require_point()
     if not solution.goals:
         raise ModelError("plot: the model has no goal or objective to draw")
+    record, name = solution._record, next(iter(solution.goals))
+    if (
+        solution.method is None
+        and len(solution.goals) == 1
+        and record
+        and name in record.fuzzy_values
+    ):
+        # A lone objective has no membership to show.
+        return plot_numbers({name: solution.fuzzy_value(name)}, ax)
     if goal is not None:
         result = solution.goals[goal_name(goal, solution.goals)]
         return _in_own_units(axes(ax, height=3.2), result)

@@ -12,6 +12,7 @@ import numpy as np
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.base import blamed_on
+from pyomo_fuzzy.model.fuzzy_var import FuzzyVar, FuzzyVarData
 from pyomo_fuzzy.model.param.component import FuzzyParam, FuzzyParamData
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
@@ -19,7 +20,7 @@ from pyomo_fuzzy.results.plots.canvas import MOST_LINES, axes, legend, literal
 
 
 def plot_numbers(numbers: Any, ax: Any = None) -> Any:
-    """Draw a fuzzy value, a list or dict of them, or a `FuzzyParam`, and return the axes."""
+    """Draw a fuzzy value, a list or dict of them, a `FuzzyParam` or a `FuzzyVar`, on axes."""
     named = _named(numbers)
     if not named:
         raise ModelError("plot_numbers: there is no number to draw")
@@ -40,7 +41,7 @@ def plot_numbers(numbers: Any, ax: Any = None) -> Any:
 
 
 def _named(given: Any) -> list[tuple[Any, FuzzyNumber]]:
-    if isinstance(given, FuzzyParam):
+    if isinstance(given, FuzzyParam | FuzzyVar):
         if not given.is_constructed():
             raise ModelError(f"{given.name} is abstract; plot that of create_instance()")
         return [_one(given[index]) for index in given]
@@ -57,7 +58,7 @@ def _named(given: Any) -> list[tuple[Any, FuzzyNumber]]:
 
 
 def _one(value: Any, name: Any = None) -> tuple[Any, FuzzyNumber]:
-    if isinstance(value, FuzzyParamData):
+    if isinstance(value, FuzzyParamData | FuzzyVarData):
         return value.name if name is None else name, value.number
     with blamed_on("plot_numbers" if name is None else f"plot_numbers: {name}"):
         number = as_fuzzy(value)

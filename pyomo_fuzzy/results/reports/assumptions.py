@@ -36,6 +36,7 @@ _READINGS = {
     "necessity": "cautiously: by data so poor that anything worse is at most {rest} plausible",
     "credibility": "at a confidence of {level}, where 50% means the most plausible data and 100% "
     "the worst",
+    "point by point": "at their lowest, most plausible and highest values alike",
     "jimenez": "by averages of the data",
     "Yager3": "by averages of the data",
     "mean-risk": "by their average, with an allowance for the worst case",

@@ -205,7 +205,10 @@ def _definition_rows(defined: Any) -> list[tuple[int, Expr]]:
 
 
 def _record(**state: Any) -> ModelRecord:
-    record: ModelRecord = restoring(ModelRecord)(**state)
+    given = {key: value for key, value in state.items() if value is not None}
+    record: ModelRecord = restoring(ModelRecord)(**given)
+    groups = (*record.fuzzy_variables.values(), *record.fuzzy_values.values())
+    require(all(len(points) in (3, 4) for points in groups), "three or four points")
     width = len(record.names)
     require(len(record.numbers) == len(record.parameter_names), "a name for each fuzzy number")
     columns = [one for one in record.inputs.declared or () if isinstance(one, int)]
@@ -214,6 +217,7 @@ def _record(**state: Any) -> ModelRecord:
     require(record.expressions.keys() >= set(named), "an expression for each goal")
     expressions = [
         *record.expressions.values(),
+        *(point for points in record.fuzzy_values.values() for point in points),
         *(expr for expr, _ in record.named.parts),
         *(expr for _, expr in _definition_rows(record.defined)),
         *(expr for _, excess, when in record._hard for expr in (excess, when)),
@@ -241,6 +245,8 @@ MODEL = Shared(
         defined=Converted(ListOf(Tuple(INTEGER, EXPRESSION)), _definition_rows, _definitions),
         expressions=ByName(EXPRESSION),
         directions=ByName(INTEGER),
+        fuzzy_variables=Maybe(ByName(ListOf(TEXT, tuple))),
+        fuzzy_values=Maybe(ByName(ListOf(EXPRESSION, tuple))),
         _hard=ListOf(Tuple(TEXT, EXPRESSION, Maybe(EXPRESSION))),
         _soft=ListOf(Tuple(TEXT, ListOf(Tuple(INTEGER, EXPRESSION)), Maybe(EXPRESSION))),
     ),

@@ -117,11 +117,13 @@ def _own_readings(solution: Solution) -> list[str]:
 def fuzzy_values(solution: Solution, goals: Iterable[str]) -> dict[str, FuzzyNumber | None]:
     """What each of these objectives with fuzzy data may come to; None if that is refused."""
     record = solution._record
-    if record is None or not record.numbers:
+    if record is None or not (record.numbers or record.fuzzy_values):
         return {}
     found: dict[str, FuzzyNumber | None] = {}
     for name in dict.fromkeys(record.declared(goal) or "" for goal in goals):
-        if name in record.directions and is_fuzzy(record.expressions[name]):
+        if name in record.directions and (
+            name in record.fuzzy_values or is_fuzzy(record.expressions[name])
+        ):
             try:
                 found[name] = number = solution.fuzzy_value(name)
                 # Cuts are found on demand, and so refused on demand.
@@ -136,13 +138,21 @@ def _fuzzy_values(solution: Solution, goals: list[GoalResult]) -> list[str | Tab
         # Each cut would take further solves.
         return []
     rows: list[list[Any]] = []
-    for name, number in fuzzy_values(solution, (goal.name for goal in goals)).items():
+    numbers, decided = fuzzy_values(solution, (goal.name for goal in goals)), []
+    if solution._record is not None and solution._record.fuzzy_variables:
+        values = solution.variables.items()
+        decided = [one for one in values if isinstance(one[1], FuzzyNumber) and magnitude(one[1])]
+        numbers |= dict(largest(decided, MOST_ROWS, lambda one: magnitude(one[1])))
+    for name, number in numbers.items():
         if number is None:
             rows.append([name, None, None, None])
         else:
             (lowest, highest), (low, high) = number.cut(0), number.cut(1)
             rows.append([name, lowest, low if low == high else (low, high), highest])
-    return [Table(("fuzzy value", "lowest", "most possible", "highest"), rows)] * bool(rows)
+    table = Table(("fuzzy value", "lowest", "most possible", "highest"), rows)
+    if len(decided) > MOST_ROWS:
+        return [table, f"These are the {MOST_ROWS} largest of {len(decided):,} fuzzy decisions."]
+    return [table] if rows else []
 
 
 def _levels(solution: Solution) -> list[str | Table]:
