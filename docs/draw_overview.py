@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 import pyomo_fuzzy as fz
 
 DOCS = Path(__file__).parent
-OPTIONS = {"alpha": 0.8, "reading": "necessary"}
+OPTIONS = {"reading": fz.Credibility(0.9)}
 
 readme = (DOCS.parent / "README.md").read_text(encoding="utf-8")
 namespace = {}
