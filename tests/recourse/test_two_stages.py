@@ -156,6 +156,21 @@ def test_a_soft_row_reacts_too():
     assert traded.goals["room[east]"].membership == near(0.5)
 
 
+def test_a_tolerance_may_open_with_a_binary():
+    m = depots()
+    m.room.deactivate()
+    m.open = pyo.Var(m.D, within=pyo.Binary)
+    m.fits = pyo.Constraint(m.D, rule=lambda m, d: sum(m.ship[d, :]) <= 80 * m.open[d])
+    m.cost.expr = 500 * sum(m.open.values()) + m.freight
+    fz.soften(m.fits, relative=0.25, of="bound")
+    plan = fz.solve(m, reading=SURE, recourse=[m.ship], beta=0.4)
+    assert (plan.status, plan.score) == ("optimal", near(500 + 56 + 4 * 36))
+    assert fz.solve(m, reading=SURE, recourse=[m.ship], beta=0.5).score == near(1128)
+    assert fz.solve(m, reading=SURE, recourse=[m.ship]).score == near(0.4)
+    trial = plan.simulate(50, seed=1, law="uniform")
+    assert trial.reliability == (trial.data.sum(axis=1) <= 92).mean()
+
+
 @pytest.mark.parametrize(
     "options",
     [

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,8 @@ from pyomo_fuzzy.algorithms.optimise.outcome import Outcome
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.progress import progress_bar
 from pyomo_fuzzy.algorithms.recourse import tolerances
-from pyomo_fuzzy.algorithms.recourse.reactions import Reactions
+from pyomo_fuzzy.algorithms.recourse.held_plan import described
+from pyomo_fuzzy.algorithms.recourse.reactions import Reactions, Trial
 from pyomo_fuzzy.algorithms.recourse.work import OutOfTime, Work
 from pyomo_fuzzy.algorithms.recourse.worst_data import WorstData
 from pyomo_fuzzy.compiler.compiled import DeclaredGoal
@@ -45,6 +46,26 @@ class Unserved(Exception):
 
     def __init__(self, data: list[np.ndarray]) -> None:
         self.data = data
+
+
+class _Candidate(NamedTuple):
+    """A plan that breaks its promise, kept in case the time runs out."""
+
+    outcome: Outcome
+    promise: float
+    searches: dict[Copy, WorstData]
+
+    def harm(self) -> tuple[float, float]:
+        """How far it is from a reaction to all the data that it has met, and then its cost."""
+        harms = (search.breach.harm for search in self.searches.values() if search.breach)
+        violation, shortfall = max(harms)
+        return violation, self.promise + shortfall * abs(self.promise)
+
+    def meet(self, breaches: dict[Copy, Trial]) -> None:
+        """Try the data that broke a later plan, so that the two compare fairly."""
+        with suppress(OutOfTime):
+            for copy, trial in breaches.items():
+                self.searches[copy].try_also(trial.data)
 
 
 def settled(stages: Stages, cases: list[Case], overshoot: bool = False) -> list[Case]:
@@ -138,11 +159,10 @@ class Master:
             with closing(self._reactions(copy, x)) as reactions, suppress(OutOfTime):
                 search = WorstData(reactions, copy.scenarios, self._work)
                 search.try_known()
-        worst = search and search.worst
-        return worst.data if worst and not worst.harm[0] else copy.scenarios[-1]
+        return copy.scenarios[-1] if search is None else search.worst_served()
 
     def _optimise(self, region: Region, cost: Expr, solve: _Solve, share: float) -> Outcome:
-        best: tuple[tuple[float, float], Outcome, Any] | None = None
+        best: _Candidate | None = None
         bounds: list[float] = []
         while True:
             outcome = solve(self._with_copies(region), share * _MASTER_SHARE)
@@ -165,32 +185,28 @@ class Master:
                 if best is None or self._work.seconds_left:
                     return outcome
             if breaches and outcome.x is not None and not is_unbounded:
-                violation, shortfall = max(trial.harm for trial in breaches.values())
-                value = cost.evaluate(outcome.x)
-                harm = violation, value + shortfall * abs(value)
-                best = min(
-                    best or (harm, outcome, self._checked),
-                    (harm, outcome, self._checked),
-                    key=lambda one: one[0],
-                )
+                latest = _Candidate(outcome, cost.evaluate(outcome.x), self._checked[1])
+                if best is not None:
+                    best.meet(breaches)
+                best = min(best or latest, latest, key=_Candidate.harm)
             if best is not None and (outcome.x is None or not self._work.seconds_left):
-                return self._unfinished(*best, max(bounds, default=None))
+                return self._unfinished(best, max(bounds, default=None))
             for copy, trial in breaches.items():
                 self._add(copy, trial.data)
 
-    def _unfinished(
-        self, harm: tuple[float, float], best: Outcome, checked: Any, bound: float | None
-    ) -> Outcome:
+    def _unfinished(self, best: _Candidate, bound: float | None) -> Outcome:
         """The best plan that was searched, with the best bound of any master."""
-        assert best.x is not None
-        self._checked = checked
-        cause = "the time limit passed before a plan was found that keeps its promise"
-        if harm[0]:
-            cause = "the time limit passed, and this plan has no reaction to some data in the cuts"
+        assert best.outcome.x is not None
+        self._checked = self._key(best.outcome.x), best.searches
+        cause = "the time limit passed, and other data may be worse, or have no reaction"
+        for copy, search in best.searches.items():
+            if search.breach and search.breach.harm[0]:
+                data = described(copy.second, search.breach.data)
+                cause = f"the time limit passed, and this plan has no reaction to {data}"
         self._work.doubts[cause] = None
-        return replace(best, status=Status.TIME_LIMIT, bound=bound, active_set=None)
+        return replace(best.outcome, status=Status.TIME_LIMIT, bound=bound, active_set=None)
 
-    def _breaches(self, x: np.ndarray) -> dict[Copy, Any]:
+    def _breaches(self, x: np.ndarray) -> dict[Copy, Trial]:
         """The cheap search of every case comes before the proof of any."""
         if self._checked[0] == self._key(x) and not any(
             s.breach for s in self._checked[1].values()

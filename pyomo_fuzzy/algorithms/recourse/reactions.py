@@ -170,9 +170,9 @@ class Reactions:
         )
 
     def close(self) -> None:
-        """Free the solvers."""
-        for backend in self._backends.values():
-            backend.close()
+        """Free the solvers. Another trial would start new ones."""
+        while self._backends:
+            self._backends.popitem()[1].close()
 
     @cached_property
     def _matrices(self) -> dict[bool, sparse.csr_array]:

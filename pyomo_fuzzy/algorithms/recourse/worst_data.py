@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 
 import numpy as np
 
@@ -48,6 +49,18 @@ class WorstData:
         trials = (trial for key, trial in self._trials.items() if key not in known)
         worst = max(trials, key=lambda trial: trial.harm, default=None)
         return worst if worst is not None and worst.harm > (0.0, self._ease) else None
+
+    def worst_served(self) -> np.ndarray:
+        """The worst data that were found to have a reaction."""
+        if (worst := self.worst) is not None and not worst.harm[0]:
+            return worst.data
+        served = [trial for trial in self._trials.values() if not trial.harm[0]]
+        return max(served, key=lambda trial: trial.harm).data if served else self._known[-1]
+
+    def try_also(self, data: np.ndarray) -> None:
+        """After the search has ended."""
+        with closing(self._reactions):
+            self._trial(data)
 
     def try_known(self) -> list[Trial]:
         """The trials of the data that the plan was made for, the worst first."""

@@ -141,7 +141,7 @@ def signs_of(second: CompiledModel, with_goals: bool = True, overshoot: bool = F
             for side, bound, width in goal.sides:
                 record(bound - goal.body, [1, -1] if overshoot else [side])
                 record(width, [-1])
-                widths += [(goal.name, -1 - j) for j in width.columns()]
+                widths += [(goal.name, -1 - j) for j in width.columns() if j < 0]
         elif with_goals:
             is_plain = is_directed(goal) and not overshoot
             record(goal.expr, [-goal.segments[0].direction] if is_plain else [1, -1])

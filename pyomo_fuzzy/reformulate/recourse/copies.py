@@ -17,6 +17,7 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import Expr, combine, substituter
 from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal, Row
+from pyomo_fuzzy.compiler.declarations import as_magnitude
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.segments import Segment
 from pyomo_fuzzy.reformulate.data import (
@@ -29,6 +30,7 @@ from pyomo_fuzzy.reformulate.data import (
 )
 from pyomo_fuzzy.reformulate.recourse.cases import Case, is_directed
 from pyomo_fuzzy.reformulate.recourse.free_data import FreeData
+from pyomo_fuzzy.reformulate.recourse.parametric import ONE, coefficients
 from pyomo_fuzzy.reformulate.recourse.plain import with_plain_rows
 from pyomo_fuzzy.reformulate.recourse.stages import Stages
 from pyomo_fuzzy.solvers.choice import Solvers
@@ -142,8 +144,10 @@ def with_promises(
     goals = stages.second.goals
     builder, box = ModelBuilder(replace(stages.second, goals=[])), Box(stages.second.span)
     promised = {goal.name: position_of(_promise(builder, goal, box)) for goal in goals}
-    waits = np.append(stages.waits, np.zeros(len(goals), bool))
-    stages = replace(stages, second=builder.close(), waits=waits)
+    second = builder.close()
+    waits = np.append(stages.waits, np.ones(len(second.names) - len(stages.waits), bool))
+    waits[list(promised.values())] = False
+    stages = replace(stages, second=second, waits=waits)
     return with_plain_rows(stages, lower, upper, solvers), promised
 
 
@@ -161,7 +165,8 @@ def _promise(builder: ModelBuilder, goal: Any, box: Box) -> Expr:
     membership = builder.column(f"{name} membership", 0.0, 1.0)
     if not isinstance(goal, DeclaredGoal):
         excesses = [
-            (b - goal.body) * side - width * (1 - membership) for side, b, width in goal.sides
+            (b - goal.body) * side - _room(builder, name, width, 1 - membership)
+            for side, b, width in goal.sides
         ]
     elif any(one.curve or None in (one.target, one.limit) for one in goal.segments):
         raise ModelError(
@@ -178,3 +183,19 @@ def _promise(builder: ModelBuilder, goal: Any, box: Box) -> Expr:
     for excess in excesses:
         builder.add_row(Row(name, excess, upper=0.0, when=goal.when))
     return membership
+
+
+def _room(builder: ModelBuilder, name: str, tolerance: Expr, miss: Expr) -> Expr:
+    """Their product. Where the tolerance holds binaries, McCormick's rows keep that linear."""
+    inner = as_magnitude(tolerance)
+    factors = coefficients(tolerance if inner is None else inner)
+    if factors is None or tolerance.outline.greatest_column < 0:
+        return tolerance * miss
+    parts = [factors.pop(ONE) * miss]
+    for j, factor in factors.items():
+        product, binary = builder.column(f"{name} miss when on", 0.0, 1.0), Expr.column(j)
+        for excess in (product - miss, product - binary, miss + binary - 1 - product):
+            builder.add_row(Row(name, excess, upper=0.0))
+        parts.append(factor * product)
+    room = combine((1.0, part) for part in parts)
+    return room if inner is None else abs(room)
