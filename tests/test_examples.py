@@ -34,6 +34,12 @@ EXPECTED = {
     ),
     "soft_constraints": (0.5080818, ["beta 0.00: profit 12.947368", "beta 1.00: profit 8.905767"]),
     "combined_blocks": (0.6405788, ["power: {'west': 0.4844, 'middle': 0.7, 'east': 0.5}"]),
+    "fully_fuzzy": (19, ["profit 4 17 38", "make[1] 2 4 6", "width: Triangular(4, 17, 24)"]),
+    "fuzzy_regression": (38.5, ["a[intercept] 0 3.85 7.7", "a[slope] 2.1 2.1 2.1"]),
+    "intuitionistic_goals": (
+        0.54,
+        ["travel maximize 54 ", "max-min: roads 64.29", "alike: roads 64.29"],
+    ),
     "own_method": (4 / 7, ["k = 1: score 0.428571", "k = 3: score 0.714286"]),
     "supplier_selection": (0.5537266, ["cost 0.4541", "regional mill 700", "broker 355"]),
     "production_planning": (0.5755552, ["profit maximize 69319.37 61217.89 75293.83"]),
