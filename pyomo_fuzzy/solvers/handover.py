@@ -77,7 +77,8 @@ class HandoverBackend:
 
     def _solve_lp(self, problem: Problem, deadline: float) -> Result:
         first = Result(Status.TIME_LIMIT)
-        if not self._highs_keeps_lps and _can_afford(problem, LP_BUDGET):
+        suits_glpk = self._glpk_is_warm or not _has_many_equations(problem)
+        if not self._highs_keeps_lps and suits_glpk and _can_afford(problem, LP_BUDGET):
             first = self._try_glpk(problem, deadline, LP_BUDGET)
             if _is_final(first, deadline):
                 self._glpk_is_warm = True
@@ -129,6 +130,12 @@ def _milp_budget(problem: Problem) -> float:
 def _can_afford(problem: Problem, budget: float) -> bool:
     """Whether the budget pays for a pivot on a fair share of the rows, as a cold start needs."""
     return min(problem.matrix.shape) / 4 * work.of_pivot(work.size_of(problem)) <= budget
+
+
+def _has_many_equations(problem: Problem) -> bool:
+    """From cold, each costs GLPK a pivot or several, where HiGHS's presolve removes many."""
+    equations = np.count_nonzero(problem.row_lower == problem.row_upper)
+    return bool(equations * work.of_pivot(work.size_of(problem)) > LP_BUDGET / 4)
 
 
 def _is_final(result: Result, deadline: float) -> bool:

@@ -90,6 +90,13 @@ def test_an_lp_too_large_for_the_budget_skips_glpk(backend, calls, production, m
     assert solvers(calls) == ["highs"]
 
 
+def test_a_long_chain_of_balances_skips_glpk(backend, calls, build):
+    periods = np.eye(2000)
+    rows = np.hstack([periods, np.eye(2000, k=-1) - periods])
+    assert backend.solve(build(np.ones(4000), rows, 1, 1), inf).x.sum() == pytest.approx(2000)
+    assert solvers(calls) == ["highs"]
+
+
 def test_a_milp_hands_over_its_point_at_the_same_node_each_time(
     calls, knapsack, best_load, solve, monkeypatch
 ):
