@@ -94,11 +94,11 @@ class FuzzyRow(NamedTuple):
     from_equality: bool
     when: Expr | None = None
     #: 1 if it is the upper side of its constraint, and -1 if it is the lower.
-    way: int = 1
+    side: int = 1
 
     def read_as(self, expr: Expr, reading: Any) -> Row:
         """The crisp row `expr <= 0` that a reading makes of it."""
-        origin = Origin("constraint", self.way, self.way, reading)
+        origin = Origin("constraint", self.side, self.side, reading)
         return Row(self.name, expr, -math.inf, 0.0, self.when, False, origin)
 
 

@@ -50,8 +50,8 @@ def subjects(translate: Translator, equality: ConstraintData) -> tuple[int, ...]
 def fuzzy_rows(name: str, expr: Expr, low: Expr | None, high: Expr | None) -> list[FuzzyRow]:
     equality = low is not None and low == high
     return [
-        FuzzyRow(name, _minus(expr, bound) * way, equality, way=way)
-        for way, bound in ((1, high), (-1, low))
+        FuzzyRow(name, _minus(expr, bound) * side, equality, side=side)
+        for side, bound in ((1, high), (-1, low))
         if bound is not None
     ]
 

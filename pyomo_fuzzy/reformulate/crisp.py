@@ -139,7 +139,7 @@ class _SortedRows:
         self._stacks = []
         for places, terms in groups.values():
             rows = [self._rows[k] for k in places]
-            names, sides = [row.name for row in rows], np.array([row.way for row in rows])
+            names, sides = [row.name for row in rows], np.array([row.side for row in rows])
             stack = _Stack(rows, names, sides, SimpleRows(terms, len(model.names)))
             self._stacks.append((places, stack))
 

@@ -80,8 +80,8 @@ def as_rows(fuzzy_rows: Iterable[FuzzyRow]) -> list[Row]:
     """The rows as they were written, with the two halves of an equality as one again."""
     rows: list[Row] = []
     for half in fuzzy_rows:
-        body = half.expr * half.way
-        if half.way > 0:
+        body = half.expr * half.side
+        if half.side > 0:
             rows.append(Row(half.name, body, upper=0.0, when=half.when))
         elif rows and rows[-1][:2] == (half.name, body) and rows[-1].upper == 0:
             rows[-1] = rows[-1]._replace(lower=0.0)

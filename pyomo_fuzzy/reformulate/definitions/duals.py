@@ -29,7 +29,7 @@ def defined_duals(
                 rates[j] += rate * slope
 
     bodies = {row.name: (row.expr, row.origin.scale) for row in source.rows}
-    bodies |= {row.name: (row.expr, row.way) for row in source.fuzzy_rows}
+    bodies |= {row.name: (row.expr, row.side) for row in source.fuzzy_rows}
     for goal in source.goals:
         bodies[goal.name] = goal.expr if isinstance(goal, DeclaredGoal) else goal.body, 1.0
     for one in definitions:

@@ -35,7 +35,7 @@ def equalities_of(model: CompiledModel) -> Iterator[Equality]:
         if row.name in model.subjects and row.lower == row.upper:
             yield Equality(row.name, row.expr - row.upper, model.subjects[row.name])
     for fuzzy in model.fuzzy_rows:
-        if fuzzy.from_equality and fuzzy.way > 0 and fuzzy.name in model.subjects:
+        if fuzzy.from_equality and fuzzy.side > 0 and fuzzy.name in model.subjects:
             yield Equality(fuzzy.name, fuzzy.expr, model.subjects[fuzzy.name])
 
 

@@ -49,7 +49,7 @@ def _peeled(model: CompiledModel, chosen: Mapping[str, int]) -> dict[str, Defini
         if isinstance(soft, DeclaredConstraint):
             held |= soft.body.columns()
     bodies = [row.expr for row in model.rows]
-    bodies += [row.expr for row in model.fuzzy_rows if row.way > 0 or not row.from_equality]
+    bodies += [row.expr for row in model.fuzzy_rows if row.side > 0 or not row.from_equality]
     uses = Counter(chain.from_iterable(map(_columns, bodies)))
     equalities = list(equalities_of(model))
     waiting = deque(row for row in equalities if any(uses[j] == 1 for j in row.expr.linear))
