@@ -94,6 +94,7 @@ __all__ = [
     "load",
     "maximum",
     "minimum",
+    "mutable",
     "optimal_value",
     "plot_numbers",
     "plot_tradeoff",

@@ -49,6 +49,7 @@ from pyomo_fuzzy.model.components import (
     FuzzyRelationalConstraint,
 )
 from pyomo_fuzzy.model.edits.fuzzify import fuzzify
+from pyomo_fuzzy.model.edits.mutable import mutable
 from pyomo_fuzzy.model.edits.soften import soften
 from pyomo_fuzzy.model.fuzzy_var import FuzzyVar
 from pyomo_fuzzy.numbers.columns import from_frame

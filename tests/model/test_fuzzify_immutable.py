@@ -11,7 +11,6 @@ from pyomo.gdp import Disjunction
 from pytest import approx
 
 import pyomo_fuzzy as fz
-from pyomo_fuzzy.model.edits.mutable import mutable
 
 SURE = fz.Credibility(0.9)  # With a spread of 10%, each number moves 8% the wrong way.
 NEED = {"a": 10, "b": 40, "c": 0}
@@ -259,7 +258,7 @@ def test_a_clone_whose_rules_hold_the_original_is_refused():
     "habit", [unruled, bounded_later, copied_by_a_block, computed_plainly, goal]
 )
 def test_the_advice_works(habit):
-    with mutable("need"):
+    with fz.mutable("need"):
         m = base()
         habit(m)
         m.other = pyo.Param(initialize=3)
@@ -271,7 +270,7 @@ def test_the_advice_works(habit):
 
 
 def test_a_mutable_build_compares_solves_and_clones():
-    with mutable("need"):
+    with fz.mutable("need"):
         m = base()
         skipping(lambda need: need > 0)(m)
         pyo.SolverFactory("highs").solve(m)
@@ -284,7 +283,7 @@ def test_a_mutable_build_compares_solves_and_clones():
 
 @pytest.mark.parametrize("name", ["need", "other"])
 def test_a_choice_that_the_fuzzy_values_could_reverse_is_noted(name):
-    with mutable(name):
+    with fz.mutable(name):
         m = base()
         m.other = pyo.Param(initialize=1)
         covered(m, lambda m, i: max(m.need[i], 39))
@@ -295,7 +294,7 @@ def test_a_choice_that_the_fuzzy_values_could_reverse_is_noted(name):
 
 @pytest.mark.parametrize("take", [pyo.value, lambda need: math.sqrt(2 * need), int])
 def test_a_value_taken_in_a_mutable_build_is_noted(take):
-    with mutable("need"):
+    with fz.mutable("need"):
         m = base()
         covered(m, lambda m, i: take(m.need[i]))
         fz.fuzzify(m.need, spread=0.1)
@@ -311,10 +310,39 @@ def test_bounds_without_a_rule_and_an_unused_param_are_noted():
     assert bounds.startswith("y: bounds without a rule") and unused.startswith("need: no row")
 
 
+@pytest.mark.parametrize("name", ["need", "I"])
+@pytest.mark.filterwarnings("ignore:mutable")
+def test_a_row_that_was_skipped_for_a_value_since_replaced_is_noted(name):
+    with fz.mutable(name):
+        m = base()
+        skipping(lambda need: need > 0)(m)
+    fz.fuzzify(m.need, {"c": (1, 2, 3)})
+    assert "a rule chose by whether 0  <  need[c]" in fz.solve(m, reading=SURE).notes[0]
+
+
+def test_likely_copies_are_noted():
+    m = base()
+    total = sum(m.need.values())
+    m.all = pyo.Param(initialize=total)
+    m.price = pyo.Param(initialize=7)
+    m.enough = pyo.Constraint(rule=lambda m: sum(m.x.values()) >= total)
+    m.again = pyo.Constraint(m.I, rule=lambda m, i: m.x[i] >= NEED[i])
+    covered(m, need_of)
+    fz.fuzzify(m.need, spread=0.1)
+    notes = fz.solve(m, reading=SURE).notes
+    assert [note.partition(":")[0] for note in notes] == ["enough, again", "all"]
+
+
+def test_a_mutable_build_formats_and_rounds():
+    with fz.mutable("need"):
+        m = base({"a": 1.26, "b": 2, "c": 0})
+        assert (f"{m.need['a']:.1f}", round(m.need["a"], 1)) == ("1.3", 1.3)
+
+
 def test_mutable_checks_its_names():
-    with pytest.warns(UserWarning, match="did you mean 'need'"), mutable("needs"):
+    with pytest.warns(UserWarning, match="did you mean 'need'"), fz.mutable("needs"):
         base()
-    with pytest.raises(fz.ModelError, match="names of Params"), mutable(base().need):
+    with pytest.raises(fz.ModelError, match="names of Params"), fz.mutable(base().need):
         pass
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from pyomo.core import Param
 
@@ -17,9 +18,9 @@ def keep_reads(reads: Reads) -> None:
     """Hand each read to its parameter, whose clones and pickles then have it too."""
     for member, line in reads.values.values():
         vars(member.parent_component()).setdefault("_taken", []).append((member, line))
-    for comparison, members in reads.comparisons:
+    for comparison, members, truth in reads.comparisons:
         for param in {id(one): one for one in (m.parent_component() for m in members)}.values():
-            vars(param).setdefault("_compared", []).append(comparison)
+            vars(param).setdefault("_compared", []).append((comparison, truth))
     reads.values.clear()
     reads.comparisons.clear()
 
@@ -34,13 +35,18 @@ def notes_on_reads(param: Param) -> Iterator[Note]:
             "any number computed there stays crisp"
         )
         yield Note(block, [param.name], text)
-    for comparison in own.get("_compared", ()):
-        try:
-            decide(comparison)
-        except ModelError:
+    for comparison, truth in own.get("_compared", ()):
+        if not _is_always(comparison, truth):
             text = (
-                f"a rule chose by whether {comparison}, which depends on the fuzzy values; the "
+                f"a rule chose by whether {comparison}, which the fuzzy values may reverse; the "
                 "rows stay as the crisp values chose them"
             )
             yield Note(block, [param.name], text)
             return
+
+
+def _is_always(comparison: Any, truth: bool) -> bool:
+    try:
+        return decide(comparison) == truth
+    except ModelError:
+        return False

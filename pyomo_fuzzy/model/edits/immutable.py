@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from pyomo.core import Param, Var
@@ -17,10 +17,11 @@ from pyomo.core.base.block import BlockData
 from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.model.declaration import Declaration
 from pyomo_fuzzy.model.edits.computed_params import may_use, ruled_params, without_pyomos_log
+from pyomo_fuzzy.model.edits.copies import is_copy, next_line, notes_on_copies
 from pyomo_fuzzy.model.edits.frozen import keep_reads
 from pyomo_fuzzy.model.edits.notes import Note
-from pyomo_fuzzy.model.edits.places import RULED, Place, places_of, reruns
-from pyomo_fuzzy.model.edits.reach import may_reach
+from pyomo_fuzzy.model.edits.places import RULED, Place, places_of, reruns, skipped
+from pyomo_fuzzy.model.edits.reach import captured, may_reach
 from pyomo_fuzzy.model.edits.same_row import RowComparer, leaves
 from pyomo_fuzzy.model.edits.transformed import is_written
 from pyomo_fuzzy.model.param.reads import Reads, recording
@@ -45,6 +46,8 @@ class Restorer:
         self._explained: dict[Any, Any] = {}
         self._reads = Reads()
         self._is_used = False
+        #: The components whose rules read what looks like a copy of the numbers.
+        self._with_copies: list[str] = []
 
     def run(self, adopted: Callable[[Param], Any]) -> list[Note]:
         """Edit the model, and return the notes to leave if all else goes well."""
@@ -64,6 +67,7 @@ class Restorer:
         places = [place for component in components for place in places_of(component)]
         unexplained = {place.key: place for place in places if place.key not in self._explained}
         notes = self._check_unruled([*unexplained.values(), *self._fuzzy_blocks()])
+        notes += notes_on_copies(self._param, self._with_copies)
         keep_reads(self._reads)
         if not self._is_used:
             text = "no row, bound or objective uses it, so fuzzify has changed none"
@@ -103,6 +107,13 @@ class Restorer:
         # The rule of a block may have handed its numbers to the rules within.
         if not reaches and self._has_rule_that_reaches(block):
             return
+        for index in skipped(component) if reaches else ():
+            # For its comparisons alone, which the fuzzy values may reverse.
+            with suppress(Exception), recording(keeps_symbols=True) as reads:
+                rule(block, index)
+                self._reads.comparisons += reads.comparisons
+        if any(is_copy(held, self._param) for held in captured(function)):
+            self._with_copies.append(component.name)
         for places, rerun in reruns(component, rule):
             if reaches:
                 self._rebuild(places, rerun)
@@ -174,7 +185,7 @@ class Restorer:
             return None
         return (
             "Write it with Pyomo's functions and without value(), or build the model "
-            f"{self._next_line()}, where what that rule computes stays crisp"
+            f"{next_line(self._param)}, where what that rule computes stays crisp"
         )
 
     def _fuzzy_blocks(self) -> Iterator[Place]:
@@ -219,7 +230,7 @@ class Restorer:
             raise self._refusal(f"{some_of(rows)} may hold its numbers, with no rule to run again")
         text = (
             f"bounds without a rule stay crisp; if they were computed from {self._param.name}, "
-            f"build the model {self._next_line()}"
+            f"build the model {next_line(self._param)}"
         )
         return [Note(self._param.parent_block(), list(bounds), text)] if bounds else []
 
@@ -233,12 +244,9 @@ class Restorer:
                 earlier.add(id(component))
         return earlier
 
-    def _next_line(self) -> str:
-        return f"inside `with pyomo_fuzzy.mutable({self._param.local_name!r}):`"
-
     def _refusal(self, cause: str, way_out: str | None = None) -> ModelError:
         if way_out is None:
-            way_out = f"Build the model {self._next_line()}, or declare it with mutable=True"
+            way_out = f"Build the model {next_line(self._param)}, or declare it with mutable=True"
         return ModelError(
             f"{self._param.name} is immutable, so the rows hold only its numbers, and {cause}. "
             f"{way_out}; or else fuzzify the Constraint or Objective that uses it"

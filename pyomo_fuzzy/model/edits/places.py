@@ -80,6 +80,13 @@ def reruns(
             yield places, partial(_given, rule, block, index, component.ctype)
 
 
+def skipped(component: IndexedComponent) -> Iterator[Any]:
+    """The indices for which the rule made nothing."""
+    indices, made = component.index_set(), members_made(component)
+    if component.ctype is not Var and indices.isfinite() and len(made) < len(indices):
+        yield from (index for index in indices if index not in made)
+
+
 def _listed(rule: Callable[..., Any], block: BlockData) -> list[Any]:
     rows = takewhile(lambda row: row is not ConstraintList.End, rule(block, ()))
     return [_relation(row) for row in rows if row is not Constraint.Skip]

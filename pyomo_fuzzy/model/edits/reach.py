@@ -51,6 +51,14 @@ def may_reach(function: Any, block: BlockData, params: Collection[Param]) -> boo
     return False
 
 
+def captured(function: Any) -> Iterator[Any]:
+    """The objects from outside that the function's own code uses."""
+    if isinstance(function, FunctionType):
+        yield from _closure(function)
+        names = _names(function.__code__)
+        yield from (function.__globals__[name] for name in names if name in function.__globals__)
+
+
 def _names(code: CodeType) -> set[str]:
     inner = (_names(part) for part in code.co_consts if isinstance(part, CodeType))
     return {*code.co_names}.union(*inner)
@@ -65,7 +73,7 @@ def _is_library(held: Any) -> bool:
 
 
 def _closure(function: FunctionType) -> Iterator[Any]:
-    yield from (function.__defaults__, function.__kwdefaults__)
+    yield from (*(function.__defaults__ or ()), function.__kwdefaults__)
     for cell in function.__closure__ or ():
         try:
             yield cell.cell_contents

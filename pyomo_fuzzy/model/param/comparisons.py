@@ -35,9 +35,9 @@ def truth_of(comparison: RelationalExpression) -> bool | None:
         return None
     if all(map(is_plain, members)):
         return bool(value(comparison))
-    record_comparison(comparison, members)
     try:
-        return decide(comparison)
+        record_comparison(comparison, members, truth := decide(comparison))
+        return truth
     except ModelError:
         if not is_validating(check_value):
             raise

@@ -10,7 +10,7 @@ from pyomo.core.base.param import ParamData
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.param.answers import answer, refusal
-from pyomo_fuzzy.model.param.reads import stays_symbol
+from pyomo_fuzzy.model.param.reads import converted, stays_symbol
 from pyomo_fuzzy.model.param.values import fuzzy_value
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber, Triangular
@@ -87,6 +87,13 @@ class FuzzyParamData(ParamData):
         if crisp is None and exception:
             raise refusal(self)
         return crisp
+
+    def __format__(self, specification: str) -> str:
+        return format(self(), specification) if specification else str(self)
+
+    def __round__(self, digits: int | None = None) -> Any:
+        number = converted(self)
+        return round(float(self) if number is None else number, digits)
 
     def __bool__(self) -> bool:
         return not (self == 0)  # noqa: SIM201

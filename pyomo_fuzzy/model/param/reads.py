@@ -27,8 +27,8 @@ class Reads:
     keeps_symbols: bool = False
     #: By identity, each member with the first line of the user's code that took its value.
     values: dict[int, tuple[Any, str]] = field(default_factory=dict)
-    #: Each comparison with its members.
-    comparisons: list[tuple[Any, list[Any]]] = field(default_factory=list)
+    #: Each comparison with its members and its truth.
+    comparisons: list[tuple[Any, list[Any], bool]] = field(default_factory=list)
     #: By identity, the `Param`s that were computed from a member.
     computed: dict[int, Any] = field(default_factory=dict)
 
@@ -40,7 +40,7 @@ _READS: ContextVar[Reads | None] = ContextVar("reads", default=None)
 def recording(keeps_symbols: bool = False) -> Iterator[Reads]:
     """Record the reads of `FuzzyParam`s that were immutable."""
     if not keeps_symbols:
-        internals.wrap_conversions(_converted)
+        internals.wrap_conversions(converted)
     token = _READS.set(reads := Reads(keeps_symbols))
     try:
         yield reads
@@ -68,7 +68,7 @@ def stays_symbol(member: Any) -> bool:
     return False
 
 
-def _converted(expr: Any) -> Any:
+def converted(expr: Any) -> Any:
     """Lets `math.sqrt(2 * m.demand[i])` go on working."""
     reads = _READS.get()
     if reads is None or reads.keeps_symbols or expr.is_potentially_variable():
@@ -77,10 +77,10 @@ def _converted(expr: Any) -> Any:
     if not all(getattr(one.parent_component(), "_was_immutable", False) for one in members):
         return None
     for member in members:
-        reads.values.setdefault(id(member), (member, internals.users_line(1) or "its rule"))
+        reads.values.setdefault(id(member), (member, internals.users_line(1) or "a call of round"))
     return value(expr) if members else None
 
 
-def record_comparison(comparison: Any, members: list[Any]) -> None:
+def record_comparison(comparison: Any, members: list[Any], truth: bool) -> None:
     if (reads := _READS.get()) is not None:
-        reads.comparisons.append((comparison, members))
+        reads.comparisons.append((comparison, members, truth))
