@@ -6,6 +6,7 @@
 name: pyomo-fuzzy
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python>=3.10
   - pip
