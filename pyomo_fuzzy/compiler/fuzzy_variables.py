@@ -106,7 +106,7 @@ class PointTranslator(Translator):
     def finish(self) -> None:
         """Record each fuzzy variable of which any point has a column, and give the others one."""
         owners: dict[int, Any] = {}
-        found: dict[int, tuple[str, Any]] = {}
+        found: dict[tuple[str, Any], Any] = {}
         for var in self.variables:
             if isinstance(var, FuzzyVarData):
                 raise ModelError(
@@ -121,11 +121,10 @@ class PointTranslator(Translator):
                     self.declare(block)
                     owners[id(component)] = block.variable.name, block.variable
             if owner := owners[id(component)]:
-                member = owner[1][var.index()]
-                found[id(member)] = owner[0], member
-        for stem, member in found.values():
-            points = tuple(map(self._leaf, member.points))
-            self._parts.members[stem + label_of(member.index())] = points
+                found[owner[0], var.index()] = owner[1]
+        for (stem, index), variable in found.items():
+            points = tuple(map(self._leaf, variable[index].points))
+            self._parts.members[stem + label_of(index)] = points
         if self._arithmetic is not None and self._arithmetic.has_straightened:
             self._model.notes.append(_STRAIGHTENED)
         self._arithmetic = None

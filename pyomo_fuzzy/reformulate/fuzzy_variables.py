@@ -8,12 +8,14 @@ is 1 while the comparison is still open after criterion k. With t_0 = 1:
 
     t_k <= t_(k-1);  d_k + margin (t_(k-1) - t_k) <= 0 if t_(k-1);  d_n <= 0 if t_(n-1)
 
-The big-M bridge writes those conditions, from bounds that it proves.
+The big-M bridge writes those conditions, from bounds that it proves. increments.py spares a large
+model its order rows.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -29,6 +31,7 @@ from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.numbers.rankings import Yager3
 from pyomo_fuzzy.reformulate.data import ModelBuilder
+from pyomo_fuzzy.reformulate.increments import increments
 from pyomo_fuzzy.reformulate.readings.base import Reading
 from pyomo_fuzzy.reformulate.readings.choice import AnyReading, Choice, HowToRead, label
 from pyomo_fuzzy.reformulate.readings.lexicographic import Criterion, Lexicographic, criteria_of
@@ -54,6 +57,8 @@ class FuzzyVariables(Reformulation):
         #: For each lexicographic inequality, the criteria that are to be at most 0.
         self._orders: list[tuple[Comparison, list[Expr]]] = []
         self._margins: list[float] = []
+        #: By column, the points that are sums of increments.
+        self._sums: dict[int, Expr] = {}
         self._ranked: dict[str, AnyReading] = {}
 
     def accepts(self, model: CompiledModel) -> bool:
@@ -68,8 +73,9 @@ class FuzzyVariables(Reformulation):
         parts, choice = model.fuzzy_parts, Choice(model, self._how)
         left = FuzzyParts(parts.variables, parts.values)
         builder = self._builder = ModelBuilder(model)
+        ordered, self._sums = increments(model, builder)
         for name, points in parts.members.items():
-            for k in range(1, len(points)):
+            for k in () if name in ordered else range(1, len(points)):
                 order = points[k - 1] - points[k]
                 builder.add_row(Row(f"the order of {name}", order, upper=0.0, origin=AUXILIARY))
         for comparison in parts.comparisons:
@@ -88,10 +94,18 @@ class FuzzyVariables(Reformulation):
                     goal = self._soft(goal, parts, choice.for_constraint(goal.name))
             goals.append(goal)
         notes = [*model.notes, *self._notes(model, choice)]
-        return replace(builder.close(), goals=goals, fuzzy_parts=left, notes=notes)
+        target = replace(builder.close(), goals=goals, fuzzy_parts=left, notes=notes)
+        gone = list(self._sums)
+        target.lower[gone], target.upper[gone], target.integer[gone] = 0.0, 0.0, False
+        target.start[gone] = 0.0
+        return target
+
+    def inverse_rows(self, readings: ObjectiveReadings) -> Iterator[Row]:
+        for j, total in self._sums.items():
+            yield Row("a point", Expr.column(j) - total, 0.0, 0.0, origin=Origin("definition"))
 
     def invert(self, x: np.ndarray, readings: ObjectiveReadings) -> tuple[np.ndarray, list[str]]:
-        """The points are the source's own columns. A margin may have been lost in a tolerance."""
+        """It also says where a margin was lost in the solver's tolerance."""
         point, broken = x.tolist(), []
         for comparison, criteria in self._orders:
             if comparison.when is None or comparison.when.evaluate(point) > 0.5:
@@ -102,7 +116,9 @@ class FuzzyVariables(Reformulation):
             f"{some_of(broken)}: the order holds only within the solver's tolerance, and not "
             "exactly; give Lexicographic a wider margin."
         )
-        return x.copy(), [note] * bool(broken)
+        x = x.copy()
+        x[list(self._sums)] = [total.evaluate(point) for total in self._sums.values()]
+        return x, [note] * bool(broken)
 
     def goal_readings(self) -> dict[str, AnyReading]:
         return self._ranked
@@ -114,12 +130,15 @@ class FuzzyVariables(Reformulation):
         return self._criteria[id(reading), size]
 
     def _ranks(self, points: Points, reading: AnyReading) -> list[Expr]:
-        return [weighted(points, weights) for weights in self._weights(reading, len(points))]
+        return [self._put(weighted(points, w)) for w in self._weights(reading, len(points))]
+
+    def _put(self, expr: Expr) -> Expr:
+        return expr.substitute(self._sums) if self._sums else expr
 
     def _compare(self, comparison: Comparison, reading: AnyReading) -> None:
         name, excess, side, _, when = comparison
         if reading is POINT_BY_POINT:
-            rows = [(point, 1.0) for point in excess]
+            rows = [(self._put(point), 1.0) for point in excess]
         else:
             scales = map(math.fsum, self._weights(reading, len(excess)))
             rows = list(zip(self._ranks(excess, reading), scales, strict=True))

@@ -89,6 +89,35 @@ def test_ezzati_khorram_and_enayati(reading, profit, score):
     assert points(found) == approx(profit, abs=1e-3)
 
 
+@pytest.mark.parametrize("domain", [pyo.NonNegativeReals, pyo.NonNegativeIntegers])
+@pytest.mark.parametrize("seed", range(6))
+def test_increments_give_what_order_rows_do(seed, domain, monkeypatch):
+    def solved():
+        c, a, b = seeded(seed, 4)
+        m = program(c, a, b + 30, "<=", shape="trapezoidal", within=domain)
+        m.y = fz.FuzzyVar(range(3))
+        m.y[0].setub(2), m.y[1].mode.fix(1)
+        m.narrow = pyo.Constraint(expr=m.y[2].high - m.y[2].low <= 1)
+        m.all = pyo.Constraint(expr=sum(m.x.values()) + sum(m.y.values()) <= 11.5)
+        m.profit.expr += 0.1 * sum(m.y.values())
+        m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        solution = fz.solve(m, **options)
+        assert solution.value(m.profit.expr) == approx(solution.score)
+        assert m.all in m.dual
+        del m.dual
+        has_increments = "rise 1 of x[0]" in str(fz.crisp_equivalent(m, **options))
+        assert expanded_score(m, **options) == approx(solution.score)
+        total = sum(m.c[j].number * m.x[j].number for j in m.J).trapezoid()
+        total += 0.1 * sum(one.number for one in m.y.values())
+        assert sum(total.corners) == approx(solution.score)
+        return has_increments, solution.score, sum(solution.fuzzy_value("profit").cut(1))
+
+    options = {"objective_reading": fz.Lexicographic((1, 1, 1, 1), (0, 1, 1, 0))}
+    _, *expected = solved()
+    monkeypatch.setattr("pyomo_fuzzy.reformulate.increments._MANY", 0)
+    assert solved() == approx((True, *expected))
+
+
 def test_tanakas_regression():
     m = runpy.run_path(str(Path(__file__).parents[2] / "examples/fuzzy_regression.py"))["model"]
     fz.solve(m)
