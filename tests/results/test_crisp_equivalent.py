@@ -172,6 +172,17 @@ def test_affine_rules():
     assert "  meet: x[0] + x[1] = 100  # credibility(0.9)" in printed
 
 
+def test_fuzzy_variables():
+    m = pyo.ConcreteModel()
+    m.x, m.y = fz.FuzzyVar(), fz.FuzzyVar()
+    m.a, m.b = fz.FuzzyParam(initialize=(1, 2, 3)), fz.FuzzyParam(initialize=(2, 10, 24))
+    m.row = pyo.Constraint(expr=m.a * m.x + m.y == m.b)
+    m.gain = pyo.Objective(expr=5 * m.x + m.y, sense=pyo.maximize)
+    lines = assert_same_score(m).splitlines()
+    assert lines[1].endswith("# Yager3()")
+    assert sum(line.endswith("# point by point") for line in lines) == 3
+
+
 def test_our_symbols_give_way_to_the_users():
     m = pyo.ConcreteModel()
     m.mu = pyo.Var(["g"], bounds=(0, 2))
