@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 from pyomo.gdp import Disjunction
+from two_stage_models import depots, inventory, transport
 
 import pyomo_fuzzy as fz
 from pyomo_fuzzy.results.loading import KINDS
@@ -175,6 +176,15 @@ def with_a_failure():
     return fz.sweep(m, alpha=[0, 1], reading="necessary", weights=[{"wheat": 2}, "normalised"])
 
 
+def with_rules():
+    m, rules = inventory(3)
+    return fz.solve(m, reading=fz.Necessity(1), recourse=rules)
+
+
+def two_stages():
+    return fz.solve(depots(), reading=fz.Credibility(0.9), recourse=["ship"])
+
+
 JUDGEMENTS = {("cost", "defects"): (1, 2, 3), ("cost", 7): (3, 4, 6), ("defects", 7): (1, 3, 4)}
 BEST_TO_OTHERS = {"a": 1, "b": (2, 3, 4), "c": (1, 2, 3), "d": (7, 8, 9)}
 OTHERS_TO_WORST = {"a": (7, 8, 9), "b": (4, 5, 6), "c": (3, 4, 5), "d": 1}
@@ -186,6 +196,14 @@ RESULTS = {
     "with_a_failure": with_a_failure,
     "front": lambda: fz.front(edited()),
     "simulation": lambda: fz.solve(edited()).simulate(20, seed=1),
+    "two_stages": two_stages,
+    "with_rules": with_rules,
+    "reaction": lambda: two_stages().react({"demand[a]": 35}),
+    "sweep_of_stages": lambda: fz.sweep(depots(), alpha=[0, 1], recourse=True),
+    "given_draws": lambda: two_stages().simulate(data={"demand[a]": [35, 900]}),
+    "optimal_value": lambda: fz.optimal_value(transport(equalities=True), levels=3),
+    "reference": lambda: fz.solve(farm(), method=fz.Reference({"wheat": 1, "meadow": 0.8})),
+    "held_ranges": lambda: fz.solve(edited(), ranges=fz.solve(edited())),
     "ahp": lambda: fz.ahp(JUDGEMENTS),
     "best_worst": lambda: fz.best_worst(BEST_TO_OTHERS, OTHERS_TO_WORST),
 }

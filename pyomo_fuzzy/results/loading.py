@@ -11,6 +11,7 @@ from typing import Any
 
 from pyomo_fuzzy.results.base import SavedResult
 from pyomo_fuzzy.results.front import Front
+from pyomo_fuzzy.results.optimal_value import OptimalValue
 from pyomo_fuzzy.results.saving import as_path
 from pyomo_fuzzy.results.simulation import Simulation
 from pyomo_fuzzy.results.solution import Solution
@@ -18,7 +19,7 @@ from pyomo_fuzzy.results.storage.file import read_json
 from pyomo_fuzzy.results.sweep import Sweep
 from pyomo_fuzzy.results.weights import Weights
 
-KINDS: tuple[type[SavedResult], ...] = Solution, Sweep, Front, Simulation, Weights
+KINDS: tuple[type[SavedResult], ...] = Solution, Sweep, Front, Simulation, OptimalValue, Weights
 
 
 def load(path: str | os.PathLike[str]) -> Any:

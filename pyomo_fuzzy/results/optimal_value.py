@@ -18,19 +18,23 @@ from pyomo_fuzzy.numbers.checks import check_level
 from pyomo_fuzzy.numbers.number import FuzzyNumber, of_cuts
 from pyomo_fuzzy.numbers.polyline import Polyline
 from pyomo_fuzzy.reformulate.recourse.facts import Recourse
-from pyomo_fuzzy.results.base import Result
+from pyomo_fuzzy.results.base import SavedResult
 from pyomo_fuzzy.results.fields import AT_GIVEN_DATA, fields_of
 from pyomo_fuzzy.results.options import UsedOptions
 from pyomo_fuzzy.results.plots.optimal_values import plot_optimal_value
 from pyomo_fuzzy.results.record import ModelRecord
+from pyomo_fuzzy.results.reports.document import Document
+from pyomo_fuzzy.results.reports.optimal_values import describe
 from pyomo_fuzzy.results.solution import Solution
+from pyomo_fuzzy.results.storage.optimal_value import optimal_value
+from pyomo_fuzzy.results.storage.shapes import Record
 from pyomo_fuzzy.results.tables.layout import Table, cell
 
 #: Levels this close are one, as 0.1 + 0.2 and 0.3 are.
 _DIGITS = 12
 
 
-class OptimalValue(Result):
+class OptimalValue(SavedResult):
     """Returned by `optimal_value()`. Print it for a table of its cuts."""
 
     def __init__(
@@ -102,6 +106,13 @@ class OptimalValue(Result):
         It draws on Matplotlib's axes `ax`, or on new ones, and returns them.
         """
         return plot_optimal_value(self, ax, label)
+
+    def _document(self) -> Document:
+        return describe(self)
+
+    @classmethod
+    def _shape(cls) -> Record:
+        return optimal_value(cls)
 
     def _summary(self) -> list[str | Table]:
         rows = [

@@ -29,6 +29,7 @@ from pyomo_fuzzy.reformulate.recourse.facts import Recourse
 from pyomo_fuzzy.reformulate.recourse.stages import Stages, stages_of
 from pyomo_fuzzy.results.plan import Plan
 from pyomo_fuzzy.results.record import ModelRecord
+from pyomo_fuzzy.solvers.deadline import current_deadline
 
 #: Where a whole number is needed, as for a mean or a plot, it is solved for at these levels.
 _LEVELS = np.linspace(0, 1, 21).tolist()
@@ -106,7 +107,7 @@ class Reacting:
         return of_cuts(cuts)
 
     def _work(self, **changes: Any) -> Work:
-        return Work(self.options, math.inf, **changes)
+        return Work(self.options, current_deadline(), **changes)
 
     def _measures(self, beta: float) -> tuple[float, float]:
         stages = self.stages.with_aim(None)
@@ -157,7 +158,7 @@ class _ReactedCuts(Cuts):
 
     def __call__(self, alpha: float) -> Interval:
         if alpha not in self._known:
-            with closing(Work(self._options, math.inf)) as work:
+            with closing(Work(self._options, current_deadline())) as work:
                 cuts = ValueCuts.of_plan(self._stages, self._x, work)
                 if (ends := cuts.ends(alpha)) is None:
                     raise ModelError(_NO_REACTION)

@@ -40,6 +40,11 @@ def preparing(began: float, seconds: float) -> Iterator[None]:
         _deadline.reset(token)
 
 
+def current_deadline() -> float:
+    """That of the enclosing `preparing`, for solves that are given none of their own."""
+    return _deadline.get()
+
+
 def check_deadline(doing: str) -> None:
     """Raise `TimeLimitError` if the time for preparing is up. It is cheap enough for each row."""
     if now() > _deadline.get():

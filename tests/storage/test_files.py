@@ -25,11 +25,12 @@ from pytest import approx
 
 import pyomo_fuzzy as fz
 from pyomo_fuzzy.results import saving
-from pyomo_fuzzy.results.reports import workbook
+from pyomo_fuzzy.results.reports import risk, workbook
 
 HERE = Path(__file__).parent
 STUDY = HERE.parents[1] / "examples/supplier_selection.py"
 ENDINGS = ".json", ".html", ".xlsx", ".tex"
+NEED_SOLVES = "two_stages", "with_rules", "reaction"
 LABELS = [
     "=1+1",
     "+SUM(A1)",
@@ -130,6 +131,50 @@ def test_the_report_tells_what_can_go_wrong(save):
     assert "at a confidence of 75%" in page.text
 
 
+def test_a_two_stage_report_tells_now_from_later(save):
+    plan = samples.two_stages()
+    page = Page(save(plan, ".html"))
+    marks = "What is decided now", "capacity", "What waits for the data", "ship", "The case that"
+    assert re.search(".*".join(marks), page.text, re.S) and "2 decisions now" in page.text
+    assert {name: float(value) for name, value in page.tables["Data"][1:]} == approx(plan.data)
+    # The least demand goes by the cheapest routes, and the most that is served fills both depots.
+    fixed, reached = 5 * (56 + 36), [float(cell) for cell in page.tables["With this plan"][1][1:]]
+    assert reached[:2] == approx([fixed + 30 + 2 * 10, fixed + 40 + 2 * 20])
+    assert "no reaction to some data" in page.text
+    assert page.tables["Rules that may break"][1][:2] == ["meet[a]", "90%"]
+    table = pd.read_excel(save(plan, ".xlsx")).set_index("name")
+    assert table["value"].to_dict() == approx(plan.variables)
+    assert set(zip(table["variable"], table["decided"], strict=True)) == {
+        ("capacity", "now"),
+        ("ship", "later"),
+    }
+
+
+def test_a_two_stage_report_gives_up_on_slow_solves(save, monkeypatch):
+    plan = samples.two_stages()
+    monkeypatch.setattr(risk, "now", lambda: -risk.SECONDS)
+    page = Page(save(plan, ".html"))
+    assert "takes too long" in page.text and "With this plan" not in page.tables
+    assert "Every rule holds" not in page.text and "capacity" in page.tables
+
+
+def test_a_workbook_lists_the_affine_rules(save):
+    plan = samples.with_rules()
+    sheets = pd.read_excel(save(plan, ".xlsx"), sheet_name=None)
+    rules = sheets["rules"].pivot(index="variable", columns="term", values="factor").fillna(0)
+    values = rules @ pd.Series(plan.data | {"constant": 1})[rules.columns]
+    later = sheets["decisions"].query("decided == 'later'").set_index("name")["value"]
+    assert len(later) and values.to_dict() == approx(later.to_dict())
+
+
+def test_the_report_of_an_optimal_value(save):
+    value = samples.RESULTS["optimal_value"]()
+    page = Page(save(value, ".html"))
+    assert "anything from 2,300 to 5,800" in page.text and "at most 90% plausible" in page.text
+    cuts = pd.read_excel(save(value, ".xlsx"), "cuts", index_col="alpha")
+    assert cuts.to_numpy(float) == approx(value.to_frame().to_numpy(float))
+
+
 def test_a_large_report_shows_the_largest_and_says_so(save):
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(2000), bounds=lambda m, k: (k, None))
@@ -208,7 +253,8 @@ def test_labels_stay_text_in_latex(save):
 def test_every_result_has_every_form_also_once_loaded(name, save):
     result = samples.RESULTS[name]()
     loaded = fz.load(save(result, ".json"))
-    assert save(result, ".tex").read_bytes() == save(loaded, ".tex").read_bytes()
+    tables, again = (save(one, ".tex").read_text("utf-8") for one in (result, loaded))
+    assert tables == again or (name in NEED_SOLVES and "not known" in again)
     assert "In short" in Page(save(loaded, ".html")).text
     assert openpyxl.load_workbook(save(loaded, ".xlsx")).sheetnames[-1] == "notes"
 

@@ -69,7 +69,10 @@ def contents(thing):
     if dataclasses.is_dataclass(thing):
         return {one.name: contents(getattr(thing, one.name)) for one in dataclasses.fields(thing)}
     has_own = "__getstate__" in vars(type(thing)) and not isinstance(thing, ObjectiveReadings)
-    return contents(thing.__getstate__() if has_own else vars(thing))
+    state = thing.__getstate__() if has_own else vars(thing)
+    defaults = {name: getattr(thing, name) for name in inspect.get_annotations(type(thing))}
+    # The compiled model is left out on purpose.
+    return contents({name: v for name, v in (defaults | state).items() if name != "source"})
 
 
 def test_the_samples_cover_every_kind():
@@ -136,6 +139,33 @@ def test_a_loaded_solution_answers_without_the_model(path):
     assert reopened(farm, path).stability().weight_range("wheat") == approx(want)
     front = results()["front"]
     assert reopened(front, path).best("additive").variables == front.best("additive").variables
+
+
+def test_what_takes_further_solves_is_refused_once_loaded(path):
+    plan = reopened(results()["two_stages"], path)
+    value = reopened(results()["optimal_value"], path)
+    for ask in (
+        plan.confidence,
+        plan.simulate,
+        lambda: plan.react({}),
+        lambda: plan.fuzzy_value("cost"),
+        lambda: value.cut(0.1),
+        lambda: value.lowest(0),
+    ):
+        with pytest.raises(fz.ModelError, match="needs the model's rows"):
+            ask()
+    assert plan.data == results()["two_stages"].data
+    assert value.cut(0.5) == results()["optimal_value"].cut(0.5)
+
+
+def test_rules_draws_and_tradeoffs_need_no_model(path):
+    for name, ask in {
+        "with_rules": lambda one: one.rule("make"),
+        "reference": lambda one: one.tradeoffs(),
+        "simulation": lambda one: one.data,
+        "given_draws": lambda one: one.data,
+    }.items():
+        assert ask(reopened(results()[name], path)).equals(ask(results()[name]))
 
 
 def test_a_loaded_solution_serves_a_model_built_again(path):

@@ -39,7 +39,9 @@ def literal(name: Any) -> str:
     """Matplotlib reads dollar signs as mathematics, and hides labels that start with "_"."""
     from matplotlib import rcParams
 
-    text = str(name).replace("$", r"\$") if rcParams["text.parse_math"] else str(name)
+    # Its fonts refuse half of a surrogate pair, as in a file name that was wrongly decoded.
+    text = str(name).encode("utf-8", "replace").decode()
+    text = text.replace("$", r"\$") if rcParams["text.parse_math"] else text
     return f" {text}" if text.startswith("_") else text
 
 

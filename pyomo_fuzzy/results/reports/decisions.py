@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from pyomo_fuzzy.compiler.inputs import label_of
@@ -18,37 +18,41 @@ _ZEROS = "Values that are zero are left out."
 _POINTS = "lowest", "most plausible from", "most plausible to", "highest"
 
 
-def of_one_plan(decisions: Decisions) -> list[Any]:
-    """A table for each indexed variable, all with the same columns in a workbook."""
-    values = [value for members in decisions.values() for value in members.values()]
-    is_fuzzy = any(isinstance(value, FuzzyNumber) for value in values)
-    widths = {stem: max(map(len, map(_places, members))) for stem, members in decisions.items()}
-    width = max(widths.values(), default=0)
-    indexed = [stem for stem, members in decisions.items() if None not in members]
+def of_one_plan(part: Decisions, whole: Decisions | None = None, stage: str = "") -> list[Any]:
+    """A table for each indexed variable. In a workbook, all of the `whole` plan's run on as one."""
+    whole = part if whole is None else whole
+    is_fuzzy = any(isinstance(v, FuzzyNumber) for one in whole.values() for v in one.values())
+    widths = {stem: max(map(len, map(_places, members))) for stem, members in whole.items()}
+    width, staged = max(widths.values(), default=0), [stage] * bool(stage)
+    indexed = [stem for stem, members in part.items() if None not in members]
     apart = indexed if len(indexed) <= _MOST_TABLES else []
 
     def listing(caption: str, stems: list[str], shown: int) -> Listing:
         columns = [Column("name", None if shown else "decision"), Column("variable")]
         columns += [Column(f"index {k + 1}", "" if k < shown else None) for k in range(width)]
+        columns += [Column("decided")] * len(staged)
         rows = [
-            (stem + label_of(index), stem, *(*_places(index), *[None] * width)[:width], value)
+            (stem + label_of(i), stem, *(*_places(i), *[None] * width)[:width], *staged, value)
             for stem in stems
-            for index, value in decisions[stem].items()
+            for i, value in part[stem].items()
         ]
         if is_fuzzy:
             table = spans(caption, columns, rows)
         else:
             table = Listing(caption, [*columns, Column("value", "value")], rows)
-        return table._replace(weight=lambda row: _size(row[2 + width :]), dropped=_ZEROS)
+        return table._replace(weight=lambda row: _size(row[len(columns) :]), dropped=_ZEROS)
 
-    together = [stem for stem in decisions if stem not in apart]
+    together = [stem for stem in part if stem not in apart]
     tables = [listing("Decisions", together, 0)] if together else []
     tables += [listing(stem, [stem], widths[stem]) for stem in apart]
-    return [*["Every value is zero."] * (not any(map(magnitude, values))), *tables]
+    is_zero = not any(magnitude(value) for one in part.values() for value in one.values())
+    return [*["Every value is zero."] * is_zero, *tables]
 
 
-def side_by_side(plans: Mapping[int, Decisions]) -> list[Any]:
-    """A column for each plan, by its position."""
+def side_by_side(
+    plans: Mapping[int, Decisions], waits: Collection[tuple[str, Any]] = ()
+) -> list[Any]:
+    """A column for each plan, by its position. `waits` has those that wait in any plan."""
     values: dict[tuple[str, Any, str], list[Any]] = {}
     for place, decisions in enumerate(plans.values()):
         for key, value in _crisp(decisions):
@@ -56,14 +60,24 @@ def side_by_side(plans: Mapping[int, Decisions]) -> list[Any]:
                 values[key] = [None] * len(plans)
             values[key][place] = value
     shown = {round(k * (len(plans) - 1) / (_MOST_PLANS - 1)) for k in range(_MOST_PLANS)}
-    columns = [Column("name", "decision")]
+    columns = [Column("name", "decision"), *[Column("decided", "decided")] * bool(waits)]
+    first = len(columns)
     columns += [
         Column(f"point {k}", f"plan {k}" if i in shown else None) for i, k in enumerate(plans)
     ]
-    rows = [(stem + label_of(index) + point, *row) for (stem, index, point), row in values.items()]
+    rows = [
+        (
+            stem + label_of(index) + point,
+            *["later" if (stem, index) in waits else "now"] * bool(waits),
+            *row,
+        )
+        for (stem, index, point), row in values.items()
+    ]
     some = f", in {len(shown)} of the {len(plans):,} plans" * (len(shown) < len(plans))
     dropped = "Those that are zero in every plan are left out."
-    return [Listing(f"Decisions{some}", columns, rows, lambda row: _size(row[1:]), dropped=dropped)]
+    return [
+        Listing(f"Decisions{some}", columns, rows, lambda row: _size(row[first:]), dropped=dropped)
+    ]
 
 
 def _crisp(decisions: Decisions) -> Iterator[tuple[tuple[str, Any, str], float]]:

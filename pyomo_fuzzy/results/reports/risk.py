@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from pyomo_fuzzy.deferred import Axes
-from pyomo_fuzzy.errors import ModelError, some_of
-from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.errors import FuzzyError, TimeLimitError, some_of
+from pyomo_fuzzy.numbers.number import FuzzyNumber, of_cuts
+from pyomo_fuzzy.numbers.polyline import Polyline
 from pyomo_fuzzy.results.plots.canvas import ACCENT, literal
 from pyomo_fuzzy.results.plots.numbers import plot_numbers
 from pyomo_fuzzy.results.reports.document import (
@@ -24,7 +27,9 @@ from pyomo_fuzzy.results.reports.document import (
     spans,
     worded,
 )
+from pyomo_fuzzy.results.reports.stages import reacts_freely
 from pyomo_fuzzy.results.tables.solutions import fuzzy_values
+from pyomo_fuzzy.solvers.deadline import now, preparing
 
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.solution import Solution
@@ -40,14 +45,22 @@ _ROWS = [
     Column("credibility", "confidence", is_share=True),
     Column("outlook", "outlook"),
 ]
+#: Where variables react, risk takes solves. Each of its two parts gets this many seconds.
+SECONDS = 10.0
+#: The cuts that are then solved for, while the time lasts.
+_LEVELS = 1.0, 0.0, 0.5, 0.25, 0.75
 
 
 def rules(solution: Solution) -> list[tuple[Any, ...]]:
     """For each row with fuzzy data: its name, its three measures, and those in words."""
-    with warnings.catch_warnings():
-        # Of rows that have no measures, which the words say.
-        warnings.simplefilter("ignore", UserWarning)
-        return [(*row, _outlook(*row[1:3])) for row in solution.confidence().itertuples()]
+    return [(*row, _outlook(*row[1:3])) for row in solution.confidence().itertuples()]
+
+
+def as_plausibility(ax: Axes, name: str) -> None:
+    """Put a membership function's axes in the report's words."""
+    ax.set(xlabel=literal(name), ylabel="plausibility")
+    ax.locator_params(axis="x", nbins=6)
+    ax.set_yticks([0, 0.5, 1], ["0%", "50%", "100%"])
 
 
 class Risk:
@@ -55,19 +68,50 @@ class Risk:
 
     def __init__(self, solution: Solution) -> None:
         self._solution = solution
-        self._values = fuzzy_values(solution, solution.goals)
-        try:
-            self._rows, self._refusal = rules(solution), ""
-        except ModelError as error:
-            self._rows, self._refusal = [], f"The risk of breaking a rule is not known: {error}."
+        #: What was warned of, and what could not be worked out.
+        self.caveats: list[str] = []
+        self._values = {} if solution._recourse else fuzzy_values(solution, solution.goals)
+        if solution._recourse and solution._record:
+            self._add_reacted_values(list(solution._record.directions))
+        self._is_partial = bool(self.caveats)
+        self._rows: list[tuple[Any, ...]] = []
+        self._is_known = False
+        with self._attempt("The risk of breaking a rule"):
+            self._rows, self._is_known = rules(solution), True
         self._at_risk = sorted(filter(doubt, self._rows), key=doubt, reverse=True)
+
+    @contextmanager
+    def _attempt(self, what: str) -> Iterator[None]:
+        seconds = SECONDS if reacts_freely(self._solution) else math.inf
+        with warnings.catch_warnings(record=True) as caught, preparing(now(), seconds):
+            warnings.simplefilter("always", UserWarning)
+            try:
+                yield
+            except TimeLimitError:
+                self.caveats.append(f"{what} takes too long to work out in full for this report.")
+            except FuzzyError as error:
+                self.caveats.append(f"{what} is not known: {str(error).rstrip('.')}.")
+        self.caveats += dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning)
+
+    def _add_reacted_values(self, names: list[str]) -> None:
+        cuts: dict[str, dict[float, tuple[float, float]]] = {}
+        with self._attempt("What the results may come to"):
+            numbers = {name: self._solution.fuzzy_value(name) for name in names[:MOST_FIGURES]}
+            for level, name in product(_LEVELS, numbers):
+                cuts.setdefault(name, {})[level] = numbers[name].cut(level)
+        for name, own in cuts.items():
+            if 0 in own and own[0][0] < own[0][1]:
+                levels = sorted(own)
+                lower, upper = zip(*map(own.__getitem__, levels), strict=True)
+                self._values[name] = of_cuts(Polyline(levels, lower, upper))
 
     def in_short(self) -> list[str]:
         """A sentence on each of the first few results, and one on the rules."""
         known = [(name, one) for name, one in self._values.items() if one is not None]
+        hedge = " This range may be incomplete." * self._is_partial
         lines = [
             f"Depending on the data, {quoted(name)} may come to anything from "
-            f"{worded(number.cut(0))}; the most plausible is {worded(number.cut(1))}."
+            f"{worded(number.cut(0))}; the most plausible is {worded(number.cut(1))}.{hedge}"
             for name, number in known[:MOST_FIGURES]
         ]
         if self._at_risk:
@@ -81,12 +125,17 @@ class Risk:
         return [Section("What can go wrong", "risk", self._rules()), *results]
 
     def _rules(self) -> list[Any]:
+        if not self._is_known:
+            return ["This is not known; the notes say why."]
         if not self._rows:
-            return [self._refusal or "No rule of the model depends on uncertain data."]
+            return ["No rule of the model depends on uncertain data."]
         line = (
             CONFIDENCE
             if self._at_risk
             else "Every rule holds for all the data that were thought possible."
+        )
+        line += " Rules that a later decision helps to keep are judged together." * (
+            reacts_freely(self._solution) and bool(self._at_risk)
         )
         dropped = "Rules at 100% are left out."
         return [
@@ -113,9 +162,7 @@ class Risk:
             value = self._solution.goals[name].value
             ax.axvline(value, color=ACCENT, linestyle=":", label=f"planned with {worded(value)}")
             ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0)
-        ax.set(xlabel=literal(name), ylabel="plausibility")
-        ax.locator_params(axis="x", nbins=6)
-        ax.set_yticks([0, 0.5, 1], ["0%", "50%", "100%"])
+        as_plausibility(ax, name)
 
 
 def doubt(row: Sequence[Any]) -> float:

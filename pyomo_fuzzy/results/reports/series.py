@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import islice
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.errors import some_of
-from pyomo_fuzzy.results.reports import assumptions, decisions, risk
+from pyomo_fuzzy.results.reports import assumptions, decisions, risk, stages
 from pyomo_fuzzy.results.reports.document import (
     Column,
     Document,
@@ -76,7 +77,7 @@ def _describe(
     notes: Sequence[str],
 ) -> Document:
     solved = {k: one for k, one in enumerate(solutions) if one.score is not None}
-    notes = [*notes, *_own_notes(solutions)]
+    notes = list(dict.fromkeys([*notes, *_own_notes(solutions)]))
     is_graded = any(len(goal.points) > 1 for one in solutions for goal in one.goals.values())
     statuses = Counter(one.status for one in solutions if one.status != "optimal")
     doubts = ", ".join(f"{status} ({count:,})" for status, count in statuses.items())
@@ -139,18 +140,29 @@ def _spreads(solutions: Collection[Solution]) -> list[str]:
 
 def _decisions(solved: dict[int, Solution]) -> list[Any]:
     plans = {k: decisions_of(one) for k, one in solved.items()}
-    return decisions.side_by_side(plans) if plans else ["No plan was found."]
+    if not plans:
+        return ["No plan was found."]
+    waits = set().union(*map(stages.waiting, solved.values()))
+    line = "What is decided later is shown for one case of the data, which may differ by plan."
+    return [*[line] * bool(waits), *decisions.side_by_side(plans, waits)]
 
 
 def _risks(solved: dict[int, Solution]) -> list[Any]:
+    if any(one._recourse for one in solved.values()):
+        return ["Where decisions wait for the data, the report of a single plan tells its risks."]
     outcomes = [
         (k, *pair) for k, one in solved.items() for pair in fuzzy_values(one, one.goals).items()
     ]
     weakest = []
     for k, one in solved.items():
-        if one._record is not None and (rows := risk.rules(one)):
+        with warnings.catch_warnings():
+            # Of rows that have no measures, which count as at risk.
+            warnings.simplefilter("ignore", UserWarning)
+            rows = risk.rules(one) if one._record else []
+        if rows:
             name, *_, credibility, _ = max(rows, key=risk.doubt)
-            weakest.append((k, sum(risk.doubt(row) > 0 for row in rows), name, credibility))
+            count = sum(risk.doubt(row) > 0 for row in rows)
+            weakest.append((k, count, name if count else None, credibility))
     plan = Column("point", "plan")
     parts: list[Any] = []
     if outcomes:

@@ -20,7 +20,7 @@ from pyomo_fuzzy.results.reports.document import (
     quoted,
     worded,
 )
-from pyomo_fuzzy.results.tables.simulations import rounded
+from pyomo_fuzzy.results.tables.simulations import GIVEN, rounded
 
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.simulation import Simulation
@@ -68,15 +68,16 @@ def describe(simulation: Simulation) -> Document:
         for name, values in simulation._objectives.items()
         if (count := int(np.count_nonzero(np.isnan(values))))
     ]
+    notes = [*simulation.notes, *undefined]
     return Document(
         "The plan on trial",
         [
-            Section("In short", "notes", summary),
+            Section("In short", "notes", [*summary, *assumptions.pointer(notes)]),
             Section("What it may come to", "goals", _results(simulation, moving)),
             Section("What can go wrong", "risk", _rules(simulation)),
             Section("What was assumed", "notes", _assumed(simulation)),
             Section("Each trial", "draws", [_draws(simulation)]),
-            *assumptions.notes(undefined),
+            *assumptions.notes(notes),
         ],
     )
 
@@ -107,6 +108,8 @@ def _rules(simulation: Simulation) -> list[Any]:
 
 
 def _assumed(simulation: Simulation) -> list[str]:
+    if simulation.law == GIVEN:
+        return ["Each trial is one row of a table of data that was given."]
     return [
         "The data give ranges, and no probabilities. These trials assume that each input "
         f"varies by itself, and that {_LAWS[simulation.law]}. Inputs that move together would "

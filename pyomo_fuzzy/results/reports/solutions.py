@@ -11,7 +11,7 @@ from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.plots.memberships import MOST_GOALS, plot_solution
-from pyomo_fuzzy.results.reports import assumptions, decisions
+from pyomo_fuzzy.results.reports import assumptions, stages
 from pyomo_fuzzy.results.reports.document import (
     Column,
     Document,
@@ -37,16 +37,17 @@ def describe(solution: Solution) -> Document:
         lines = [f"No plan was found. The status is: {solution.status}.", str(solution.message)]
         return Document("No plan", [Section("In short", "notes", lines)])
     risk = Risk(solution)
-    pointer = assumptions.pointer(solution.notes)
-    summary = [proof(solution), *_goals_in_short(solution), *risk.in_short(), *pointer]
+    notes, (timing, decided) = [*solution.notes, *risk.caveats], stages.sections(solution)
+    pointer = assumptions.pointer(notes)
+    summary = [proof(solution), *timing, *_goals_in_short(solution), *risk.in_short(), *pointer]
     return Document(
         "The plan",
         [
             Section("In short", "notes", summary),
-            Section("What was decided", "decisions", decisions.of_one_plan(solution._decisions)),
+            *decided,
             Section("How well each goal is met", "goals", _goals(solution)),
             *risk.sections(),
-            *assumptions.sections([solution], solution.notes),
+            *assumptions.sections([solution], notes),
             Section("Each goal at its own best", "notes", _payoff(solution)),
         ],
     )
@@ -81,8 +82,8 @@ def _is_graded(goal: GoalResult) -> bool:
 def _goals_in_short(solution: Solution) -> list[str]:
     graded = sorted(filter(_is_graded, solution.goals.values()), key=attrgetter("membership"))
     plain = [goal for goal in solution.goals.values() if not _is_graded(goal)]
-    values = some_of(plain, 3, lambda goal: f"{quoted(goal.name)} comes to {worded(goal.value)}")
-    lines = [f"With it, {values}."] * bool(plain)
+    values = some_of(plain, 3, lambda goal: f"{quoted(goal.name)} at {worded(goal.value)}")
+    lines = [f"It puts {values}."] * bool(plain)
     short = [goal for goal in graded if goal.membership < _MET]
     shares = some_of(
         short, 3, lambda goal: f"{quoted(goal.name)} ({worded(goal.membership, True)})"

@@ -14,7 +14,18 @@ from pyomo_fuzzy.results.reports.document import Column, Document, Listing, Row,
 #: Excel's own limits. What lies beyond the first two goes on in further sheets.
 MOST_ROWS, MOST_COLUMNS, _MOST_LETTERS = 1_048_576, 16_384, 32_767
 _WIDEST = 100
-_SHEETS = "decisions", "weights", "goals", "inputs", "risk", "draws", "notes"
+_SHEETS = (
+    "decisions",
+    "weights",
+    "cuts",
+    "goals",
+    "inputs",
+    "risk",
+    "data",
+    "rules",
+    "draws",
+    "notes",
+)
 #: What XML cannot hold, and an underscore that Excel would take for the start of such an escape.
 _UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
