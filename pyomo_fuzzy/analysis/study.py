@@ -27,6 +27,7 @@ from pyomo_fuzzy.methods import MaxMin
 from pyomo_fuzzy.model.param.member import FuzzyParamData
 from pyomo_fuzzy.model.param.stand_ins import held_by, holding, watching
 from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.pyomo_internals import members_made
 from pyomo_fuzzy.reformulate.variants import FIRST_SWEPT, Change, Values, Variants
 
 
@@ -125,8 +126,10 @@ class Study:
         changes = []
         for key, is_factor, param, members in self._data:
             own = np.array([positions[id(m)] for m in members if id(m) in positions], int)
-            labels = [label_of(member.index()) for member in members]
-            changes.append(Change(is_factor, own, param.name, labels))
+            is_whole = is_factor and len(members) == len(members_made(param))
+            labels = None if is_whole else [label_of(member.index()) for member in members]
+            has_column = any(isinstance(stand_ins[id(member)], Expr) for member in members)
+            changes.append(Change(is_factor, own, has_column, param.name, labels))
             if not any(map(collection.holds, members)):
                 self.unused.append(key)
         self._variants = Variants(collection.model, changes)

@@ -96,9 +96,9 @@ def _find(root: BlockData, name: str) -> tuple[Param, list[ParamData]]:
 
 
 def _can_be_scaled(held: Any) -> bool:
-    if isinstance(held, Real):
-        return held != 0 and math.isfinite(held)
-    return isinstance(held, FuzzyNumber) or hasattr(held, "is_expression_type")
+    if isinstance(held, FuzzyNumber) or hasattr(held, "is_expression_type"):
+        return True
+    return isinstance(held, Real) and held != 0 and math.isfinite(held)
 
 
 def _checked(member: ParamData, value: Any) -> Any:

@@ -7,7 +7,7 @@ column of its own, and so changes only the expressions that hold that column.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -36,9 +36,11 @@ class Change(NamedTuple):
     is_factor: bool
     #: Among the model's fuzzy parameters.
     positions: np.ndarray
-    #: The name of its `Param`, and the labels of its members.
+    #: Whether the compiled model has its column.
+    has_column: bool
+    #: The name of its `Param`, and the labels of its members; None for all that have a value.
     stem: str
-    labels: Sequence[str]
+    labels: Sequence[str] | None
 
     def applied(self, old: Any, value: Any) -> Any:
         """What a member that held `old` becomes."""
@@ -51,7 +53,8 @@ class Variants:
     def __init__(self, model: CompiledModel, changes: Sequence[Change] = ()) -> None:
         self.model, self._changes = model, changes
         self._templates: dict[int, _Template] = {}
-        if not changes:
+        self._has_columns = any(change.has_column for change in changes)
+        if not self._has_columns:
             return
         # The compiler took a row with such a column for a fuzzy one.
         halves = model.fuzzy_rows
@@ -113,7 +116,7 @@ class Variants:
     @cached_property
     def _places(self) -> list[list[int]]:
         """Of the rows, the fuzzy rows, the goals and the named parts that change."""
-        model = self.model
+        model = self.model if self._has_columns else CompiledModel()
         groups = (
             ([row.expr] for row in model.rows),
             ([row.expr] for row in model.fuzzy_rows),
@@ -127,22 +130,27 @@ class Variants:
         return corner_table(self.model.numbers)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"model": self.model, "_changes": self._changes, "_templates": {}}
+        # The templates are kept by identity.
+        return vars(self) | {"_templates": {}}
 
 
 def _is_swept(expr: Expr) -> bool:
-    return any(min(part.linear, default=0) <= FIRST_SWEPT for part in _parts(expr))
+    if min(expr.linear, default=0) <= FIRST_SWEPT:
+        return True
+    for _, (_, args) in expr.terms:
+        for arg in args:
+            # Outlining each of a long row's plain factors would take longer than compiling them.
+            for j in [arg.outline.least_column] if arg.terms else arg.linear:
+                if j <= FIRST_SWEPT:
+                    return True
+    return False
 
 
 def _has_fuzzy_data(expr: Expr) -> bool:
-    return any(FIRST_SWEPT < j < 0 for part in _parts(expr) for j in part.linear)
-
-
-def _parts(expr: Expr) -> Iterator[Expr]:
-    yield expr
-    for _, (_, args) in expr.terms:
-        for arg in args:
-            yield Expr(dict.fromkeys(arg.columns(), 1.0)) if arg.terms else arg
+    first = expr.terms[0][1].args[0].linear if expr.terms else expr.linear
+    return any(FIRST_SWEPT < j < 0 for j in first) or any(
+        FIRST_SWEPT < j < 0 for j in expr.columns()
+    )
 
 
 class _Template:
@@ -175,7 +183,13 @@ class _Template:
             parts.append((1.0, rest := self._rest.substitute(used)))
             if not rest.outline.is_finite:
                 raise ModelError(f"{name}: it is undefined at the values that its data take")
-        expr = combine([(1.0, self._fixed), *parts]) if parts else self._fixed
+        expr = self._fixed
+        if any(part.terms for _, part in parts):
+            expr = combine([(1.0, expr), *parts])
+        elif parts:
+            # With the very same terms, which a reader then knows.
+            affine = combine([(1.0, Expr(expr.linear, expr.constant)), *parts])
+            expr = Expr(affine.linear, affine.constant, expr.terms)
         if not self._shifts:
             return expr
         return expr + math.fsum(c * columns[j] for j, c in self._shifts.items())
@@ -197,7 +211,7 @@ class _ChangedNumbers(Sequence[FuzzyNumber]):
     def corner_table(self) -> np.ndarray:
         table = self._corners.copy()
         for change, value in self._pairs:
-            if change.is_factor:
+            if change.is_factor and len(change.positions):
                 table[:, change.positions] = np.sort(table[:, change.positions] * value, axis=0)
             elif len(change.positions):
                 table[:, change.positions] = corner_table([value])
@@ -236,7 +250,8 @@ class _ChangedInputs(Inputs):
             table = self._inputs._named(stem)
             for change, value in self._pairs:
                 if change.stem == stem:
-                    table = table | {k: change.applied(table.get(k), value) for k in change.labels}
+                    labels = table if change.labels is None else change.labels
+                    table = table | {k: change.applied(table.get(k), value) for k in labels}
             self._by_name[stem] = table
         return self._by_name[stem]
 

@@ -71,13 +71,24 @@ def test_a_cut_is_the_range_over_the_data(name, alpha):
         assert high - 0.04 <= values.max() <= high + 1e-8
 
 
-@pytest.mark.parametrize("name", ["two annuities", "shared factor", "valley", "distance"])
+@pytest.mark.parametrize("name", ["annuity", "shared factor", "valley", "distance"])
 def test_an_expected_value_is_the_mean_of_the_cuts(name):
     m = host()
     expr = EXPRESSIONS[name](m.p, m.q, m.r, m.x, m.y)
     m.x, m.y = 1, -3
     want, _ = quad(lambda alpha: sum(map(pyo.value, fz.cut(expr, alpha))) / 2, 0, 1)
     assert pyo.value(fz.expected(expr)) == approx(want)
+
+
+@pytest.mark.parametrize("rate", [(0.001, 0.03, 0.08), (0.05, 0.1, 0.5)])
+@pytest.mark.parametrize("years", [5, 40])
+def test_an_annuity_is_proved_to_rise_with_a_shared_rate(rate, years):
+    m = host()
+    m.r, m.x = rate, 2
+    recovery = m.r * (1 + m.r) ** years / ((1 + m.r) ** years - 1)
+    ends = fz.cut(annuity(m.r, years) * m.x + recovery * (m.x + 1) + m.r * m.x, 0)
+    want = [5 * annuity(r, years) + 2 * r for r in rate[::2]]
+    assert list(map(pyo.value, ends)) == approx(want)
 
 
 def test_a_worst_distance_is_a_linear_program():

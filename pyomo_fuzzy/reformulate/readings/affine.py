@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Sequence
+from copy import copy
 
 import numpy as np
 
@@ -116,6 +117,12 @@ class AffineForm:
                 self.entries.extend((-1 - j, column, c, high > 0))
             if factor.constant:
                 self.entries.extend((-1 - j, -1, factor.constant, high > 0))
+
+    def plus(self, crisp: Expr) -> AffineForm:
+        """The form with a crisp expression added."""
+        other = copy(self)
+        other.crisp = self.crisp + crisp
+        return other
 
     @property
     def is_simple(self) -> bool:

@@ -91,6 +91,8 @@ class Ends:
                 waiting.append(expr.substitute(pinned))
             elif (kinked := end_of_kink(expr, side, self.end)) is not None:
                 terms.append((1.0, kinked))
+            elif (products := self._as_products(expr, side, searches=True)) is not None:
+                terms += products
             else:
                 raise ModelError(
                     "it cannot be proved monotone in "
@@ -100,11 +102,13 @@ class Ends:
                 )
         return terms
 
-    def _as_products(self, expr: Expr, side: int) -> list[tuple[float, Expr]] | None:
+    def _as_products(
+        self, expr: Expr, side: int, searches: bool = False
+    ) -> list[tuple[float, Expr]] | None:
         if (products := Products.of(expr)) is None:
             return None
         cuts = {j: np.reshape(self._cuts[j], (2, 1)) for j in expr.columns() if j < 0}
-        return products.read(Levels(np.eye(2)[:, [side]], cuts, self._cuts), self.sign)
+        return products.read(Levels(np.eye(2)[:, [side]], cuts, self._cuts), self.sign, searches)
 
     def _pinned(self, expr: Expr, side: int) -> dict[int, float]:
         """The end that each parameter takes, for those whose direction can be proved."""

@@ -97,12 +97,19 @@ class Products:
             return None
         return Products(*found)
 
-    def read(self, levels: Levels, sign: Sign) -> list[tuple[float, Expr]] | None:
-        """The terms of the crisp expression; None if reading each by itself may not be exact."""
+    def read(
+        self, levels: Levels, sign: Sign, searches: bool = False
+    ) -> list[tuple[float, Expr]] | None:
+        """The terms of the crisp expression; None if reading each by itself may not be exact.
+
+        If it `searches`, which can take seconds, the functions need not be monotone.
+        """
         parts = [(float(levels.weights.sum()), self._crisp)]
         pulls: dict[int, int] = {}
         for function, factor in self._terms:
             directions = function.directions(levels.widest)
+            if None in directions.values() and not searches:
+                return None
             for j in function.columns & self._shared:
                 if levels.widest[j][0] < levels.widest[j][1]:
                     pull = (directions[j] or 0) * (sign(factor) or 0)

@@ -40,8 +40,9 @@ class Reader:
         # Keyed by identity, since hashing a long expression costs as much as splitting it.
         self._forms: dict[tuple[int, int], tuple[Expr, AffineForm | None]] = {}
         self._parts: dict[tuple[int, int], tuple[Expr, list[tuple[Expr, Products | None]]]] = {}
+        self._terms: dict[int, Expr] = {}
         if earlier is not None and earlier.has_bounds_of(model):
-            self._forms, self._parts = earlier._forms, earlier._parts
+            self._forms, self._parts, self._terms = earlier._forms, earlier._parts, earlier._terms
 
     def has_bounds_of(self, model: CompiledModel) -> bool:
         """Whether the signs that it has proved hold in that model too."""
@@ -50,8 +51,15 @@ class Reader:
     def form(self, expr: Expr, sense: int = 1) -> AffineForm | None:
         """The form of `sense * expr`, if that is affine in the parameters."""
         if (id(expr), sense) not in self._forms:
-            parts = split(expr * sense)
-            self._forms[id(expr), sense] = expr, parts and AffineForm(parts, self.box)
+            # A sweep over crisp data changes the affine part, and keeps the terms.
+            if expr.terms and (expr.linear or expr.constant) and min(expr.linear, default=0) >= 0:
+                terms = self._terms.setdefault(id(expr.terms), Expr(terms=expr.terms))
+                form = self.form(terms, sense)
+                form = form and form.plus(Expr(expr.linear, expr.constant) * sense)
+            else:
+                parts = split(expr * sense)
+                form = parts and AffineForm(parts, self.box)
+            self._forms[id(expr), sense] = expr, form
         return self._forms[id(expr), sense][1]
 
     def needs_proofs(self, expr: Expr, sense: int = 1) -> bool:
