@@ -1,12 +1,11 @@
 """Best-worst weights, without their ranges, against pyFDM's: pip install pyfdm."""
 
-import sys
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 from measure import timed
-from report import Row, print_table, same, speedup
+from report import Row, same, speedup
 
 import pyomo_fuzzy as fz
 
@@ -49,8 +48,3 @@ def rows(repeat: int, sizes: tuple[int, ...] = (5, 15)) -> Iterator[Row]:
             same(ours.answer, theirs.answer),
             at_least=1,
         )
-
-
-if __name__ == "__main__":
-    list(rows(1, (3,)))  # warms both sides' imports
-    sys.exit(not print_table(rows(5)))

@@ -1,13 +1,12 @@
 """A fully fuzzy transport problem, against SciPy's LP and PyLexFLP: pip install pylexflp."""
 
-import sys
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 import pyomo.environ as pyo
 from measure import timed
-from report import Row, at_most, print_table, same, seconds, speedup
+from report import Row, at_most, same, seconds, speedup
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -85,8 +84,3 @@ def rows(repeat: int, size: int = 100, with_peer: bool = False) -> Iterator[Row]
         peer = timed(partial(by_pylexflp, *data), repeat)
         agree = same(own.answer, peer.answer)
         yield speedup(case, own.seconds, "PyLexFLP", peer.seconds, agree, at_least=15)
-
-
-if __name__ == "__main__":
-    list(rows(1, 3, with_peer=True))  # warms the imports
-    sys.exit(not print_table(rows(5, with_peer=True)))

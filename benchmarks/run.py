@@ -12,15 +12,20 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
+from importlib.util import find_spec
 
 import alpha_sweep
+import best_worst
 import confidence_sweep
+import data_sweep
 import existing_models
 import expected_products
 import facilities
+import files
 import fractional_goal
 import frontier
 import fronts
+import fully_fuzzy
 import growth
 import import_time
 import large_lp
@@ -43,6 +48,8 @@ class Case:
     rows: Callable[..., Iterator[Row]]
     tiny: dict[str, object]
     needs_glpsol: bool = False
+    #: The package from PyPI that its baseline imports. Such a case runs only on request.
+    rival: str | None = None
 
 
 _SMALL_PLANT: dict[str, object] = {"products": 40, "resources": 8}
@@ -62,6 +69,9 @@ CASES = {
     "existing": Case(existing_models.rows, {"plants": 3, "markets": 4}),
     "soft": Case(soft_rows.rows, {"softened": (10,), "solved": 10}),
     "confidence": Case(confidence_sweep.rows, _SMALL_PLANT),
+    "data-sweep": Case(data_sweep.rows, _SMALL_PLANT),
+    "files": Case(files.rows, {"sources": 3, "markets": 4}),
+    "fully-fuzzy": Case(fully_fuzzy.rows, {"size": 3}),
     "stock": Case(stock_balance.rows, {"periods": 5}),
     "products": Case(expected_products.rows, {"count": 5}),
     "simulation": Case(simulation.rows, _SMALL_PLANT | {"draws": 200}),
@@ -75,8 +85,11 @@ CASES = {
         for family in growth.FAMILIES
     },
     "frontier": Case(lambda repeat, **size: frontier.rows(**size), {"n": 30, "seeds": (1,)}),
+    "rsome": Case(recourse.rule_rows, {"targets": ((3, 1),)}, rival="rsome"),
+    "pyfdm": Case(best_worst.rows, {"sizes": (3,)}, rival="pyfdm"),
+    "pylexflp": Case(partial(fully_fuzzy.rows, with_peer=True), {"size": 3}, rival="pylexflp"),
 }
-_ONLY_ON_REQUEST = {"frontier"}
+_ONLY_ON_REQUEST = {"frontier", *(name for name, case in CASES.items() if case.rival)}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -98,6 +111,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error("the case 'public' needs --data")
     if any(case.needs_glpsol for case in cases) and not shutil.which("glpsol"):
         parser.error("the baselines need glpsol on the PATH (Debian's glpk-utils)")
+    if missing := [case.rival for case in cases if case.rival and not find_spec(case.rival)]:
+        parser.error(f"the baselines need more packages: pip install {' '.join(missing)}")
 
     def rows() -> Iterator[Row]:
         for case in cases:

@@ -17,6 +17,7 @@ NEED_PIP_ALONE = ["minimal", "streaming", "fractional", "frontier"]
 NEED_PIP_ALONE += ["import", "large", "existing", "confidence", "simulation", "stackelberg"]
 NEED_PIP_ALONE += ["highs-sweep", "facilities", "relations", "front", "soft"]
 NEED_PIP_ALONE += ["two-stages", "reactions", "optimal-value", "stock", "products"]
+NEED_PIP_ALONE += ["data-sweep", "files", "fully-fuzzy"]
 NEED_PIP_ALONE += [f"growth-{family}" for family in FAMILIES]
 
 # Minimise -x - 2y with x + y <= 4, x >= 1 and y = z: -7 at (1, 3, 3).
@@ -63,7 +64,9 @@ def test_the_answers_agree(script, name):
 
 
 def test_every_case_is_tested(script):
-    needs = {name: case.needs_glpsol for name, case in script("run").CASES.items()}
+    needs = {
+        name: case.needs_glpsol for name, case in script("run").CASES.items() if not case.rival
+    }
     assert needs == dict.fromkeys(NEED_PIP_ALONE, False) | dict.fromkeys(NEED_GLPSOL, True)
 
 
@@ -97,6 +100,16 @@ def test_the_command_fails_only_if_answers_differ(script, monkeypatch, capsys, e
     monkeypatch.setitem(run.CASES, "fractional", small)
     assert run.main(["--only", "fractional", "--repeat", "1"]) == status
     assert word in capsys.readouterr().out.splitlines()[-1]
+
+
+def test_a_missing_rival_is_reported_before_anything_runs(script, monkeypatch, capsys):
+    run = script("run")
+    monkeypatch.setitem(run.CASES, "rsome", run.Case(None, {}, rival="not_installed"))
+    with pytest.raises(SystemExit):
+        run.main(["--only", "import", "rsome"])
+    printed = capsys.readouterr()
+    assert "pip install not_installed" in printed.err
+    assert not printed.out
 
 
 def test_missing_data_is_reported_before_anything_runs(script, tmp_path, capsys):
