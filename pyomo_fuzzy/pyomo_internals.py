@@ -337,7 +337,9 @@ def require_intact(model: BlockData) -> None:
         members = (
             member
             for block in blocks_made(model)
-            for member in block.component_data_objects(ctype, active=True, descend_into=False)
+            for component in block.component_objects(ctype, active=True, descend_into=False)
+            for member in component.values()
+            if member.active
         )
         for member in islice(members, 1):
             if not _is_intact(member):

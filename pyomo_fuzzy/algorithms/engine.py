@@ -48,8 +48,8 @@ class Engine:
         """It takes over from `earlier`, the engine of the same model at other data."""
         if options.has_stages:
             raise ModelError(
-                "recourse= and first_stage= go with solve, sweep, compare and fuzzy.expand. To "
-                "trade goals off under recourse, sweep over their weights"
+                "front and fuzzy.taylor do not take recourse= or first_stage=. For a front, sweep "
+                "over the goals' weights; for fuzzy.taylor, give the option to the solve after it"
             )
         chain = reformulations(options)
         target = chain.apply(model)

@@ -116,6 +116,10 @@ class FuzzyNumber:
         return _combine(Monotone(function, ends + spaced), self)
 
     @property
+    def _support(self) -> Interval:
+        return self._cuts(0.0)
+
+    @property
     def _kinks(self) -> Sequence[float]:
         return ()
 
@@ -154,7 +158,7 @@ class FuzzyNumber:
         return _combine(operator.pow, other, self)
 
     def __abs__(self) -> FuzzyNumber:
-        low, high = self._cuts(0.0)
+        low, high = self._support
         return self if low >= 0 else -self if high <= 0 else _combine(abs, self)
 
     def __round__(self, digits: int | None = None) -> FuzzyNumber:
@@ -276,14 +280,21 @@ class Triangular(Trapezoidal):
 
 
 class _General(FuzzyNumber):
-    __slots__ = ("_expected", "_source")
+    __slots__ = ("_expected", "_known_support", "_source")
     _source: Cuts
     _expected: Interval | None
+    #: Kept, or each term of a long sum would work through all those before it.
+    _known_support: Interval | None
 
-    def __init__(self, source: Cuts) -> None:
+    def __init__(self, source: Cuts, support: Interval | None = None) -> None:
         _store(self, "corners", None)
         _store(self, "_source", source)
         _store(self, "_expected", None)
+        _store(self, "_known_support", support)
+
+    @property
+    def _support(self) -> Interval:
+        return self._known_support or self._cuts(0.0)
 
     def _cuts(self, alpha: float) -> Interval:
         low, high = self._source(alpha)
@@ -427,7 +438,7 @@ def _combine(operation: Operation, *given: Any) -> Any:
     operands = [number for value in given if (number := _operand(value))]
     if len(operands) < len(given):
         return NotImplemented
-    supports = [number._cuts(0.0) for number in operands]
+    supports = [number._support for number in operands]
     crisp = [low if low == high else None for low, high in supports]
     if operation is operator.truediv and supports[1][0] <= 0 <= supports[1][1]:
         raise ModelError(f"cannot divide by {operands[1]}, whose support holds 0")
@@ -437,7 +448,7 @@ def _combine(operation: Operation, *given: Any) -> Any:
             return operands[0]
         if crisp[1] is not None and crisp[1] % 2 == 0:
             operands[0] = abs(operands[0])
-            supports[0] = operands[0]._cuts(0.0)
+            supports[0] = operands[0]._support
     a, d = image(operation, *supports)
     if a == d or (all(x.corners for x in operands) and _stays_linear(operation, operands, crisp)):
         b, c = image(operation, *(number._cuts(1.0) for number in operands))
@@ -447,7 +458,8 @@ def _combine(operation: Operation, *given: Any) -> Any:
         affine = _AFFINE[operation](crisp[1 - k])[k]
         if affine and (scaled := operands[k]._scaled(*affine)):
             return scaled
-    return _General(CombinedCuts(operation, *(getattr(x, "_source", x._cuts) for x in operands)))
+    sources = (getattr(x, "_source", x._cuts) for x in operands)
+    return _General(CombinedCuts(operation, *sources), (a, d))
 
 
 #: The factor and shift that a crisp `c` puts on the left operand, and on the right one.
@@ -472,7 +484,7 @@ def _stays_linear(operation: Operation, operands: Sequence[Any], crisp: Sequence
 
 
 def _check_power(base: FuzzyNumber, exponent: FuzzyNumber) -> None:
-    (low, high), (least, most) = base._cuts(0.0), exponent._cuts(0.0)
+    (low, high), (least, most) = base._support, exponent._support
     power = show_points((least,)) if least == most else exponent
     if low < 0 and not (least == most and least.is_integer()):
         raise ModelError(f"cannot raise {base}, which may be negative, to the power {power}")

@@ -35,6 +35,7 @@ from pyomo_fuzzy.model.param.reports import plain_values
 from pyomo_fuzzy.model.pyomo_objects import sides_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.reformulate.data import by_column, most_plausible
+from pyomo_fuzzy.reformulate.readings.end_weights import total_weight
 from pyomo_fuzzy.reformulate.readings.extension import extended
 from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 from pyomo_fuzzy.reformulate.recourse.facts import Recourse
@@ -222,7 +223,15 @@ class Solution(SavedResult):
             raise ModelError(f"{var}: the solve had no such variable or goal")
         with blamed_on(name or "value"):
             found = self._plan.evaluate(var)
-            return self._read(found, var, name) if isinstance(found, Expr) else found
+            if isinstance(found, Expr):
+                return self._read(found, var, name)
+            # The plan may cancel the fuzzy terms, and the reading would still weigh the rest.
+            weighs = self._recourse is None and self._objectives and self._objectives.weighs_crisp
+            if weighs and isinstance(near := self._plan.nearby.evaluate(var), Expr):
+                assert self._objectives is not None
+                weights = self._objectives.end_weights(self._leaning(near, name)[0])
+                return total_weight(weights) * found
+            return found
 
     def fuzzy_value(self, expr: Any) -> Any:
         """The `FuzzyNumber` that an expression, objective or goal may come to under this plan.
@@ -441,9 +450,7 @@ class Solution(SavedResult):
         if self._recourse is not None and self._data is not None:
             others = most_plausible(plan.numbers[len(self._data) :])
             return expr.evaluate(by_column(np.append(self._data, others)))
-        goal, direction = name, plan.record.directions.get(name or "")
-        if not direction:
-            goal, direction = plan.leaning(expr)
+        goal, direction = self._leaning(expr, name)
         if isinstance(given, ConstraintData):
             # What must stay below a bound is a cost, whatever the objective.
             lower, _, upper = sides_of(given)
@@ -451,6 +458,10 @@ class Solution(SavedResult):
         assert self._objectives is not None
         data = CompiledModel(numbers=plan.numbers, parameter_names=plan.parameter_names)
         return self._objectives.value_at(data, expr, (), direction, goal)
+
+    def _leaning(self, expr: Expr, name: str | None) -> tuple[str | None, int]:
+        direction = self._plan.record.directions.get(name or "")
+        return (name, direction) if direction else self._plan.leaning(expr)
 
     def _require_point(self) -> np.ndarray:
         if self._x is None:

@@ -37,7 +37,7 @@ def test_a_denominator_kept_positive_by_nonlinear_rows():
 
 @pytest.mark.parametrize("way", [1, -1])
 def test_denominators_that_their_rows_bound_need_no_solve_each(way, monkeypatch):
-    monkeypatch.delattr(bounds_module, "floor")
+    monkeypatch.delattr(bounds_module, "lower_bound")
     m = continuous(20, (None, None))
     m.least = pyo.Var(bounds=(3, 4))
     m.row = pyo.Constraint(range(20), rule=lambda m, i: way * 2 * m.x[i] >= m.least + 5)

@@ -89,6 +89,14 @@ def test_long_and_shared_chains_of_arithmetic():
     assert term.cut(0.75) == (2.5, 3.5)
 
 
+def test_a_sum_asks_each_term_for_its_cuts_only_a_few_times():
+    calls = []
+    terms = [FuzzyNumber.from_cuts(lambda a: calls.append(a) or a, lambda a: 2) for _ in range(50)]
+    calls.clear()
+    assert sum(terms).cut(0.5) == (25, 100)
+    assert len(calls) <= 5 * len(terms)
+
+
 @pytest.mark.parametrize("divisor", [0, Triangular(0, 1, 2), parabola() - 3])
 def test_a_divisor_that_may_be_zero_is_refused(divisor):
     with pytest.raises(ModelError, match="support holds 0"):

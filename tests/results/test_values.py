@@ -59,6 +59,18 @@ def test_parts_are_read_as_they_were_in_the_objective(options, revenue, cost):
     assert solution.value(-2 * m.profit) == approx(-2 * solution.score)
 
 
+@pytest.mark.parametrize("least", [0, 1])
+def test_a_part_is_weighed_like_its_objective_even_where_its_fuzzy_terms_vanish(least):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(least, 10)), pyo.Var(bounds=(4, 10))
+    m.price = fz.FuzzyParam(initialize=(1, 2, 3))
+    m.bill = pyo.Expression(expr=m.price * m.x + m.y)
+    m.cost = pyo.Objective(expr=m.bill)
+    solution = fz.solve(m, objective_reading=fz.MeanRisk(0.5, "worst"))
+    assert solution.value(m.bill) == approx(solution.score) == approx(6 + 3.5 * least)
+    assert solution.value(2 * m.y) == approx(8)
+
+
 def test_a_rows_body_is_read_towards_its_bound():
     m = shop()
     m.below = pyo.Constraint(expr=m.carbon["air"] * m.x <= 100)

@@ -158,7 +158,7 @@ class WorstData:
 
     def _nearest_corner(self, data: np.ndarray) -> np.ndarray:
         is_high = 2 * data >= self._lower + self._upper
-        return np.where(is_high, self._upper, self._lower)
+        return np.asarray(np.where(is_high, self._upper, self._lower))
 
     def _corners(self) -> Iterator[np.ndarray]:
         for ends in itertools.product(*self._reactions.cuts[:, self._open].T.tolist()):

@@ -83,6 +83,12 @@ class ObjectiveReadings:
             weights = weights_at(1.0, "optimistic")
         return -direction * read_at(model, expr * -direction, x, weights) + 0.0
 
+    @property
+    def weighs_crisp(self) -> bool:
+        """Whether some reading multiplies the crisp terms too, as a mean plus a worst case does."""
+        every = self._general, *self._by_goal.values()
+        return any(not isinstance(one, str) and total_weight(one) != 1 for one in every)
+
     def end_weights(self, goal: str | None = None) -> EndWeights:
         """Those of a goal; the general ones if it has none of its own."""
         weights = self._by_goal.get(goal or "", self._general)

@@ -105,7 +105,9 @@ def _recourse(solution: Solution) -> list[str]:
     stems = [
         *dict.fromkeys(solution._names[j].rpartition("[")[0] or solution._names[j] for j in waiting)
     ]
-    return [f"Recourse: {some_of(stems)}, shown at the data in .data"] * bool(stems)
+    return [f"Recourse: {some_of(stems)}   (values are the reaction to solution.data)"] * bool(
+        stems
+    )
 
 
 def _own_readings(solution: Solution) -> list[str]:
