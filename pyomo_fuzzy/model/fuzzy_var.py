@@ -19,7 +19,6 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.common.modeling import NOTSET, unique_component_name
 from pyomo.core import Expression, NonNegativeReals, Var
 from pyomo.core.base.block import BlockData, ScalarBlock
-from pyomo.core.base.component import Component
 from pyomo.core.base.expression import ExpressionData
 from pyomo.core.base.global_set import UnindexedComponent_index, UnindexedComponent_set
 from pyomo.core.base.initializer import BoundInitializer, Initializer
@@ -363,7 +362,10 @@ class FuzzyVar(_Shared, Expression):
             self[index].set_value(value)
 
     get_values, set_values = extract_values, store_values
-    display = Component.display
+
+    def display(self, ostream: Any = None, verbose: bool = False, prefix: str = "") -> None:
+        """Print the members' numbers, and not the variables that hold their points."""
+        self.pprint(ostream=ostream, prefix=prefix)
 
     def _pprint(self) -> tuple[Any, ...]:
         index = self.index_set() if self.is_indexed() else None

@@ -80,6 +80,8 @@ class Solvers:
         able = [self._nonlinear, *filter(_takes_nonlinear, [self._linear])]
         self._minlp = next(filter(_takes_integers, able), None)
         self.was_given_minlp_solver = self._minlp is not None
+        #: False while an optional problem is solved, whose answer must not hang on an install.
+        self.may_call_on_scip = True
         #: What a solution should say of the choices made so far.
         self.notes: list[str] = []
 
@@ -119,15 +121,22 @@ class Solvers:
 
     def _minlp_solver(self) -> _Solver:
         if self._minlp is None:
+            refusal = (
+                "The model is nonlinear and has integer variables, which "
+                f"{_name(self._nonlinear)} cannot take."
+            )
+            if not self.may_call_on_scip:
+                raise NeedsMinlpSolver(
+                    f'{refusal} Pass a MINLP solver as nlp_solver, such as "scip_direct".'
+                )
             try:
                 with loading():
                     import pyscipopt  # noqa: F401
             except ImportError:
                 raise NeedsMinlpSolver(
-                    "The model is nonlinear and has integer variables, which "
-                    f"{_name(self._nonlinear)} cannot take. Install SCIP (pip install pyscipopt), "
-                    "which is then used as scip_direct; or pass another MINLP solver as "
-                    "nlp_solver; or linearise the goals with the fuzzy.taylor transformation."
+                    f"{refusal} Install SCIP (pip install pyscipopt), which is then used as "
+                    "scip_direct; or pass another MINLP solver as nlp_solver; or linearise the "
+                    "goals with the fuzzy.taylor transformation."
                 ) from None
             self._minlp = PyomoSolver("scip_direct")
             shared = in_own_names(self._given)[1]

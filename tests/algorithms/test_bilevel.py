@@ -1,5 +1,4 @@
 import itertools
-import sys
 
 import pyomo.environ as pyo
 import pytest
@@ -58,18 +57,16 @@ def three_levels(second):
 
 
 @pytest.mark.parametrize(
-    ("second", "has_scip", "candidates"),
+    ("second", "nlp_solver", "candidates"),
     [
-        (lambda x: dot((1, -2, 1), x), False, ["I", "IIa", "IIb"]),
-        (lambda x: (x[0] + x[2] + 1) / (x[1] + 2), False, ["I"]),
-        (lambda x: (x[0] + x[2] + 1) / (x[1] + 2), True, ["I", "IIa", "IIb"]),
+        (lambda x: dot((1, -2, 1), x), None, ["I", "IIa", "IIb"]),
+        (lambda x: (x[0] + x[2] + 1) / (x[1] + 2), None, ["I"]),
+        (lambda x: (x[0] + x[2] + 1) / (x[1] + 2), "scip_direct", ["I", "IIa", "IIb"]),
     ],
 )
-def test_three_minimising_levels_with_integers(second, has_scip, candidates, monkeypatch):
-    if not has_scip:
-        monkeypatch.setitem(sys.modules, "pyscipopt", None)
+def test_three_minimising_levels_with_integers(second, nlp_solver, candidates):
     m, gains, points = three_levels(second)
-    solution = fz.solve(m)
+    solution = fz.solve(m, nlp_solver=nlp_solver)
     ranges = [(min(map(gain, points)), max(map(gain, points))) for gain in gains]
     best = max(
         min((gain(x) - low) / (high - low) for gain, (low, high) in zip(gains, ranges, strict=True))

@@ -34,6 +34,7 @@ def negotiate(setting: Setting, options: Options) -> Answer | None:
     candidates, notes, failure = {}, [], None
     unit = {goal.name: 1.0 for goal in setting.crisp.goals}
     for done, (label, (method, weights)) in enumerate(MODELS.items()):
+        program.solvers.may_call_on_scip = not candidates
         try:
             chosen = unit if weights == "unit" else weights or options.weights
             with time_share(program, 1 / (len(MODELS) - done)):
@@ -44,6 +45,8 @@ def negotiate(setting: Setting, options: Options) -> Answer | None:
                 raise
             failure = failure or error
             notes.append(f"Model {label} was left out. {error}")
+        finally:
+            program.solvers.may_call_on_scip = True
     if not candidates:
         assert failure is not None
         raise failure

@@ -43,9 +43,8 @@ def summary(simulation: Simulation) -> list[str | Table]:
         parts.append(f"{len(failing) - MOST_ROWS} more that fail, no more often, are in rows.")
     for name, values in simulation._objectives.items():
         if undefined := np.count_nonzero(np.isnan(values)):
-            parts.append(
-                f"Note: {name} is undefined in {undefined} of the draws; those are left out."
-            )
+            which = "draw, which is" if undefined == 1 else "draws, which are"
+            parts.append(f"Note: {name} is undefined in {undefined} {which} left out.")
     parts += [f"Note: {note}" for note in simulation.notes]
     if simulation.law == GIVEN:
         return parts
