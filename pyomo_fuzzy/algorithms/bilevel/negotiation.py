@@ -31,7 +31,8 @@ def negotiate(setting: Setting, options: Options) -> Answer | None:
     if program.model.hierarchy is None or options.method is not None:
         return None
     norm = program.model.hierarchy.norm
-    candidates, notes, failure = {}, [], None
+    candidates: dict[str, Answer] = {}
+    notes, failure = [], None
     unit = {goal.name: 1.0 for goal in setting.crisp.goals}
     for done, (label, (method, weights)) in enumerate(MODELS.items()):
         program.solvers.may_call_on_scip = not candidates
