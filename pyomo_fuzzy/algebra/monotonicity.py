@@ -63,7 +63,9 @@ def direction_by_pieces(expr: Expr, column: int, sign: Sign) -> int | None:
         if kinks:
             # The outermost first: in a minimum of many, the inner ones then cancel on one side.
             known = sign(kinks[-1].args[0])
-            waiting += [_unfolded(piece, kinks[-1], way) for way in ([known] if known else (1, -1))]
+            waiting += [
+                _unfolded(piece, kinks[-1], factor) for factor in ([known] if known else (1, -1))
+            ]
         elif (slope := differentiate(piece, column.__eq__).get(column)) is not None:
             found.add(sign(slope))
         if None in found or len(found) > 1:
@@ -73,10 +75,10 @@ def direction_by_pieces(expr: Expr, column: int, sign: Sign) -> int | None:
     return None
 
 
-def _unfolded(expr: Expr, kink: Node, way: float) -> Expr:
+def _unfolded(expr: Expr, kink: Node, factor: float) -> Expr:
     """The expression with `way * u` in place of the kink `abs(u)`."""
 
     def at_node(node: Node, args: list[Expr]) -> Expr:
-        return args[0] * way if node == kink else apply(node.op, *args)
+        return args[0] * factor if node == kink else apply(node.op, *args)
 
     return BottomUp(at_node, rebuilt)(expr)

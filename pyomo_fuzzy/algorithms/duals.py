@@ -100,8 +100,8 @@ class _Shifts:
                 limit = limit._replace(goal=goals[limit.name])
             elif limit.name in shifted:
                 sense = limit.side.segment.direction
-                benefit = self._shifted(limit.name, limit.side.benefit, sense)
-                limit = limit._replace(side=replace(limit.side, benefit=benefit))
+                maximand = self._shifted(limit.name, limit.side.maximand, sense)
+                limit = limit._replace(side=replace(limit.side, maximand=maximand))
             limit.impose(builder)
         region = builder.close()
         lower, upper = (np.where(region.integer, self.x, b) for b in (region.lower, region.upper))
@@ -109,8 +109,8 @@ class _Shifts:
         traded = traded_off(goals.values())
         if answer.method is not None:
             return aggregate(region, traded, answer.method)
-        benefit = traded[0].sides[0].benefit if traded else Expr()
-        return Aggregate(region, [benefit], answer.direction)
+        maximand = traded[0].sides[0].maximand if traded else Expr()
+        return Aggregate(region, [maximand], answer.direction)
 
     def _shifted(self, name: str, expr: Expr, scale: float) -> Expr:
         """The expression, which holds `scale` times the constraint's body, with its column."""
@@ -135,35 +135,35 @@ class _Shifts:
             return goal
         sides = []
         for side in goal.sides:
-            benefit = self._shifted(goal.name, side.benefit, side.segment.direction)
-            sides.append(replace(side, benefit=benefit, shift=self.columns[goal.name]))
+            maximand = self._shifted(goal.name, side.maximand, side.segment.direction)
+            sides.append(replace(side, maximand=maximand, shift=self.columns[goal.name]))
         return replace(goal, sides=tuple(sides))
 
 
 def _rates(formulated: Aggregate, x: np.ndarray) -> np.ndarray:
-    """The rate of change of the last benefit's optimum with the value of each column."""
+    """The rate of change of the last maximand's optimum with the value of each column."""
     region = formulated.region
     # What an earlier stage achieved moves with the column too, and later stages pay for that.
     earlier: dict[int, np.ndarray] = {}
-    for benefit in formulated.benefits:
-        rates, x = _stage_rates(region, benefit, x)
+    for maximand in formulated.maximands:
+        rates, x = _stage_rates(region, maximand, x)
         for hold, moved in earlier.items():
             rates[: len(moved)] += rates[hold] * moved
         builder = RegionBuilder(region, "shifted holds")
         shift = builder.column("hold shift", 0.0, 0.0)
-        builder.add("an earlier stage", benefit - shift, lower=benefit.evaluate(x))
+        builder.add("an earlier stage", maximand - shift, lower=maximand.evaluate(x))
         region = builder.close()
         earlier[next(iter(shift.linear))] = rates
     return rates
 
 
-def _stage_rates(region: Region, benefit: Expr, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if not benefit.linear and [(c, node.op) for c, node in benefit.terms] == [(1.0, "exp")]:
+def _stage_rates(region: Region, maximand: Expr, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if not maximand.linear and [(c, node.op) for c, node in maximand.terms] == [(1.0, "exp")]:
         # A product of many memberships is too flat for a solver, and its logarithm is not.
-        rates, x = _stage_rates(region, benefit.terms[0][1].args[0], x)
-        return rates * benefit.without_constant().evaluate(x), x
+        rates, x = _stage_rates(region, maximand.terms[0][1].args[0], x)
+        return rates * maximand.without_constant().evaluate(x), x
     builder = RegionBuilder(region, "objective")
-    cost = builder.cost("the score", -benefit)
+    cost = builder.cost("the score", -maximand)
     region = builder.close()
     scale = largest_coefficient(cost)
     problem = region.problem(cost.without_constant() * (1 / scale), x)

@@ -71,11 +71,11 @@ def single_program(model: CompiledModel, options: Options, slack: float = 0.0) -
             formulated, goals, method = _aggregated(setting, options, slack)
         else:
             formulated, goals, method = _lone_objective(setting), setting.crisp.goals, None
-        region, [benefit], sense = formulated
+        region, [maximand], sense = formulated
         with setting.explaining("the model"):
-            region = _with_ties_broken(region, benefit, slack)
+            region = _with_ties_broken(region, maximand, slack)
         builder = RegionBuilder(region, "objective")
-        score = builder.cost("the score", -benefit) * -sense
+        score = builder.cost("the score", -maximand) * -sense
         inverse = list(region.program.chain.inverse_rows(setting.crisp.objectives))
         region, crisp = builder.close(), setting.crisp
     for step in region.program.chain.applied:
@@ -111,7 +111,7 @@ def _lone_objective(setting: Setting) -> Aggregate:
         return Aggregate(region, [Expr()], -1)
     [side] = setting.traded[0].sides
     sense = side.segment.direction
-    return Aggregate(region, [side.benefit + sense * side.offset], sense)
+    return Aggregate(region, [side.maximand + sense * side.offset], sense)
 
 
 def _aggregated(
@@ -136,18 +136,18 @@ def _aggregated(
     return Aggregate(region, [last], sense), goals, method
 
 
-def _with_ties_broken(region: Region, benefit: Expr, slack: float) -> Region:
+def _with_ties_broken(region: Region, maximand: Expr, slack: float) -> Region:
     """With a lexicographic objective's later criteria held at their best, so the score stays."""
     criteria = later_criteria(region.program.model)
     if not criteria:
         return region
     sequence, held = Lexicographic(region), Holds()
-    for name, stage in [("the score", benefit), *criteria]:
+    for name, stage in [("the score", maximand), *criteria]:
         outcome = sequence.maximise(name, stage)
         x = point_of(outcome, name, "it is unbounded; add the constraint or bound that is missing")
         _require_finished([outcome.status])
         sequence.hold(name, stage)
-        if stage is not benefit:
+        if stage is not maximand:
             held.add(name, stage, stage.evaluate(x), size_at(stage, x.tolist()))
     return held.impose(region, slack)
 

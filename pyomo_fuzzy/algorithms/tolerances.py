@@ -8,7 +8,7 @@ HOLD_SLACKS = (0.0, 1e-9, 1e-7)
 MOST_MEMBERSHIP_EASED = 1e-7
 #: A difference of rounding alone. A hold is eased by it where it need not bind.
 ROUNDING = 1e-12
-#: A curved hold eased by s lets the point drift by about the root of s. That is no progress.
+#: A nonlinear hold eased by s lets the point drift by about the root of s. That is no progress.
 DRIFT = 1e-3
 #: Drift grows some thirtyfold under this slack, and true progress hardly at all.
 PROBING_SLACK = 1e-6
@@ -25,8 +25,8 @@ NONLINEAR_NOISE = (1e-6, 1e-9)
 NEAR_POLE = 1e-6
 #: A goal that rises no further than this share of its range has not left its limit.
 AT_LIMIT = 1e-9
-#: A curved row that only one point meets is too much for a local solver, so it is eased by this.
-CURVED_LIMIT_SLACK = 1e-9
+#: A nonlinear row that only one point meets is too much for a local solver, so it is eased by this.
+NONLINEAR_LIMIT_SLACK = 1e-9
 
 # Ratios.
 
@@ -39,7 +39,7 @@ SHORT_OF_RAY = 1e-9
 #: The least rise in a level of membership that is worth another LP.
 LEVEL_STEP = 1e-9
 #: A level above this is rising without end.
-ENDLESS_LEVEL = 1e12
+UNBOUNDED_LEVEL = 1e12
 #: Points are sought at these two gaps below a level, to see whether it lies at infinity.
 RAY_GAPS = (1e-6, 1e-8)
 

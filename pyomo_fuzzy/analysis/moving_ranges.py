@@ -39,10 +39,12 @@ def with_range_notes(
         if not names:
             continue
         causes = [n for n in movers if len({id(points[i].get(n)) for i in solved}) > 1]
-        grades = [grade for i in solved if (grade := solutions[i].satisfaction) is not None]
-        is_flat = max(grades) - min(grades) <= FLAT_SATISFACTION
+        memberships = [
+            membership for i in solved if (membership := solutions[i].satisfaction) is not None
+        ]
+        is_flat = max(memberships) - min(memberships) <= FLAT_SATISFACTION
         effect = (
-            f"the satisfaction stays near {fmean(grades):.2g} though the values change"
+            f"the satisfaction stays near {fmean(memberships):.2g} though the values change"
             if is_flat
             else "memberships cannot be compared between points"
         )

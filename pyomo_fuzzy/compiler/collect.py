@@ -22,7 +22,7 @@ from pyomo_fuzzy.compiler.columns import (
     declared_order,
     describe_columns,
     load_value,
-    require_whole_values,
+    require_integer_values,
 )
 from pyomo_fuzzy.compiler.compiled import (
     CompiledModel,
@@ -305,7 +305,7 @@ class Collection:
         self._disjunctions.finish()
         self._translate.finish()
         self.fuzzy_bounds = describe_columns(model, self._translate)
-        require_whole_values(model)
+        require_integer_values(model)
         if model.integer.any():
             model.declared_order = declared_order(self._root, self.variables)
         self._conditional.add_to(model, self._disjunctions.applies)

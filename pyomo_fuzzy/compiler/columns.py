@@ -27,7 +27,7 @@ from pyomo_fuzzy.model.param.values import holds_fuzzy
 from pyomo_fuzzy.pyomo_internals import declared_bounds
 
 #: A bound this close to a whole number admits it, as it does in solvers.
-_WHOLE = 1e-6
+_INTEGRAL = 1e-6
 
 
 def load_value(var: VarData | BooleanVarData, value: float) -> None:
@@ -36,8 +36,8 @@ def load_value(var: VarData | BooleanVarData, value: float) -> None:
     if isinstance(var, BooleanVarData):
         var.set_value(value > 0.5, skip_validation=True)
     else:
-        whole = value.is_integer() and not var.is_continuous()
-        var.set_value(int(value) if whole else value + 0.0, skip_validation=True)
+        is_integer = value.is_integer() and not var.is_continuous()
+        var.set_value(int(value) if is_integer else value + 0.0, skip_validation=True)
 
 
 def describe_columns(model: CompiledModel, translate: Translator) -> list[int]:
@@ -84,9 +84,9 @@ def declared_order(root: BlockData, variables: list[VarData]) -> np.ndarray:
     return np.argsort([position.get(id(var), len(position)) for var in variables], kind="stable")
 
 
-def require_whole_values(model: CompiledModel) -> None:
+def require_integer_values(model: CompiledModel) -> None:
     """Name an integer variable that has room for no whole number."""
-    empty = np.ceil(model.lower - _WHOLE) > np.floor(model.upper + _WHOLE)
+    empty = np.ceil(model.lower - _INTEGRAL) > np.floor(model.upper + _INTEGRAL)
     for j in np.flatnonzero(empty & model.integer & (model.lower <= model.upper)).tolist():
         raise InfeasibleError(
             f"{model.names[j]} must be a whole number, and none lies between its bounds "
@@ -145,20 +145,20 @@ def _crisp_bounds(var: VarData) -> tuple[float | None, float | None]:
 
 def _add_fuzzy_bounds(model: CompiledModel, translate: Translator, j: int, box: Box) -> None:
     var = translate.variables[j]
-    for way, given in ((-1, var.lower), (1, var.upper)):
+    for sign, given in ((-1, var.lower), (1, var.upper)):
         # Pyomo joins a variable's own bound with its domain's.
-        joined = isinstance(given, MinExpression if way > 0 else MaxExpression)
+        joined = isinstance(given, MinExpression if sign > 0 else MaxExpression)
         for part in given.args if joined else [given]:
-            bound = translate.bound(part, way * math.inf)
+            bound = translate.bound(part, sign * math.inf)
             if bound is None:
                 continue
             low, high = box.range(bound)
             if var.fixed:
                 pass
-            elif way > 0:
+            elif sign > 0:
                 model.upper[j] = min(model.upper[j], high)
             else:
                 model.lower[j] = max(model.lower[j], low)
             if not bound.is_constant:
-                sides = (None, bound) if way > 0 else (bound, None)
+                sides = (None, bound) if sign > 0 else (bound, None)
                 model.fuzzy_rows += fuzzy_rows(model.names[j], Expr.column(j), *sides)

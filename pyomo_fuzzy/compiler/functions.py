@@ -37,8 +37,8 @@ def translate_function(node: ExpressionBase, args: Sequence[Expr | str]) -> Expr
     if isinstance(node, pyomo_expr.Expr_ifExpression):
         return apply("if", *numeric)
     if isinstance(node, MaxExpression | MinExpression):
-        way = 0.5 if isinstance(node, MaxExpression) else -0.5
-        return reduce(lambda a, b: combine([(0.5, a), (0.5, b), (way, abs(a - b))]), numeric)
+        factor = 0.5 if isinstance(node, MaxExpression) else -0.5
+        return reduce(lambda a, b: combine([(0.5, a), (0.5, b), (factor, abs(a - b))]), numeric)
     if hasattr(node, "pw_linear_function"):
         raise ModelError(
             f"it uses the PiecewiseLinearFunction {node.pw_linear_function.name}; first apply a "

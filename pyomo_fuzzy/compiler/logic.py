@@ -144,7 +144,7 @@ class Logic(StreamBasedExpressionVisitor):
         gap = high - low
         variables = self._translate.variables
         if gap.terms or not all(
-            j >= 0 and c.is_integer() and _is_whole(variables[j]) for j, c in gap.linear.items()
+            j >= 0 and c.is_integer() and _is_integer(variables[j]) for j, c in gap.linear.items()
         ):
             raise ModelError(
                 "it compares expressions that need not be whole numbers, so its negation has no "
@@ -177,7 +177,7 @@ def _total(values: list[Expr]) -> Expr:
     return combine((1.0, value) for value in values)
 
 
-def _is_whole(var: VarData) -> bool:
+def _is_integer(var: VarData) -> bool:
     return not isinstance(var, VarData) or var.is_integer()
 
 

@@ -75,7 +75,7 @@ class GoalTerms:
                 f"maximised; {way_out}use a method such as max-min, additive or minsum"
             )
         [side] = goal.sides
-        return self._term(-side.benefit - side.segment.direction * side.offset)
+        return self._term(-side.maximand - side.segment.direction * side.offset)
 
 
 class Method:

@@ -43,10 +43,10 @@ class Distance(Method):
 
 def _reach(goal: Goal, side: Side) -> float:
     """The distance between the planes of the side's limit and target."""
-    if not side.benefit.linear or side.benefit.terms:
-        kind = "not linear" if side.benefit.terms else "constant"
+    if not side.maximand.linear or side.maximand.terms:
+        kind = "not linear" if side.maximand.terms else "constant"
         raise ModelError(
             f"{goal.name}: the distance method takes linear goals only, and this one is {kind}; "
             "use max-min, or linearise it with fuzzy.taylor"
         )
-    return side.span / math.hypot(*(c for j, c in side.benefit.linear.items() if j != side.shift))
+    return side.span / math.hypot(*(c for j, c in side.maximand.linear.items() if j != side.shift))

@@ -53,4 +53,4 @@ class Pal(Method):
 
 def _shortfall(side: Side) -> Expr:
     top, bottom = side.fraction
-    return (bottom * side.benefit_at(1) - top) * (1 / side.span)
+    return (bottom * side.maximand_at(1) - top) * (1 / side.span)

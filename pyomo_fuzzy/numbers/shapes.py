@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.checks import check_real
-from pyomo_fuzzy.numbers.tolerances import CHORD_RESOLUTION, SMALLEST_CURVE_ERROR, STRAIGHT_SHAPE
+from pyomo_fuzzy.numbers.tolerances import CHORD_RESOLUTION, LINEAR_SHAPE, SMALLEST_CURVE_ERROR
 
 Points = list[tuple[float, float]]
 Curve = Callable[[float], float]
@@ -29,7 +29,7 @@ def exponential_points(
     shape = _checked_shape(shape)
 
     def curve(r: float) -> float:
-        return r if abs(shape) < STRAIGHT_SHAPE else math.expm1(-shape * r) / math.expm1(-shape)
+        return r if abs(shape) < LINEAR_SHAPE else math.expm1(-shape * r) / math.expm1(-shape)
 
     return _placed(curve, _breakpoints(curve, _checked_error(error)), limit, target)
 
@@ -47,7 +47,7 @@ def hyperbolic_points(
         raise ModelError(f"shape must be positive, not {shape:g}")
 
     def curve(r: float) -> float:
-        if shape < STRAIGHT_SHAPE:
+        if shape < LINEAR_SHAPE:
             return r
         return (1 + math.tanh(shape * (r - 0.5)) / math.tanh(shape / 2)) / 2
 

@@ -103,8 +103,8 @@ def _entry(
     x = solution._require_point()[: len(collection.variables)]
     for var, value in zip(collection.variables, x.tolist(), strict=True):
         if isinstance(var, VarData) and var.parent_component() is not None:
-            whole = value.is_integer() and not var.is_continuous()
-            values = {"Value": int(value) if whole else value + 0.0}
+            is_integer = value.is_integer() and not var.is_continuous()
+            values = {"Value": int(value) if is_integer else value + 0.0}
             if costs and var.name in costs:
                 values["Rc"] = costs[var.name]
             add(variables, var, values)

@@ -45,12 +45,12 @@ def linearise(model: BlockData, point: Any, given: dict[str, Any]) -> None:
         replace(goal, expr=goal.exact) if isinstance(goal, DeclaredGoal) and goal.exact else goal
         for goal in collection.model.goals
     ]
-    curved = {
+    nonlinear = {
         goal.name: goal.expr
         for goal in collection.model.goals
-        if isinstance(goal, DeclaredGoal) and goal.kind == "goal" and _is_curved(goal)
+        if isinstance(goal, DeclaredGoal) and goal.kind == "goal" and _is_nonlinear(goal)
     }
-    if not curved:
+    if not nonlinear:
         return
     tangents, ranges = {}, {}
     with closing(Engine(collection.model, options)) as engine:
@@ -59,9 +59,9 @@ def linearise(model: BlockData, point: Any, given: dict[str, Any]) -> None:
             for goal in setting.ranges.goals:
                 if goal.name in blocks:
                     ranges[goal.name] = _ranges(goal)
-            for goal in (goal for goal in setting.crisp.goals if goal.name in curved):
+            for goal in (goal for goal in setting.crisp.goals if goal.name in nonlinear):
                 with blamed_on(goal.name):
-                    expr = curved[goal.name]
+                    expr = nonlinear[goal.name]
                     if isinstance(point, str) and point == "best":
                         at = setting.finder.own_optimum(goal)
                     else:
@@ -73,7 +73,7 @@ def linearise(model: BlockData, point: Any, given: dict[str, Any]) -> None:
         blocks[name]._found_ranges = found
 
 
-def _is_curved(goal: DeclaredGoal) -> bool:
+def _is_nonlinear(goal: DeclaredGoal) -> bool:
     if not is_fuzzy(goal.expr):
         return not goal.expr.is_affine
     numbers = {j: 1.5 - j for j in goal.expr.columns() if j < 0}
@@ -86,7 +86,7 @@ def _is_curved(goal: DeclaredGoal) -> bool:
 
 
 def _ranges(goal: Goal) -> tuple[tuple[float, float], ...]:
-    return tuple((s.value_of(s.benefit_at(1)), s.value_of(s.benefit_at(0))) for s in goal.sides)
+    return tuple((s.value_of(s.maximand_at(1)), s.value_of(s.maximand_at(0))) for s in goal.sides)
 
 
 def _given_point(collection: Collection, expr: Expr, point: Any) -> np.ndarray:

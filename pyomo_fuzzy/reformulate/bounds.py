@@ -14,7 +14,7 @@ from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.algebra.structure import is_piecewise_linear, largest_coefficient
 from pyomo_fuzzy.errors import ModelError, SolverError, TimeLimitError
 from pyomo_fuzzy.reformulate.region import Region
-from pyomo_fuzzy.reformulate.tolerances import CONVEX_FLOOR_DOUBT, MODEST_BIG_M, ZERO_FLOOR
+from pyomo_fuzzy.reformulate.tolerances import CONVEX_BOUND_DOUBT, MODEST_BIG_M, ZERO_BOUND
 from pyomo_fuzzy.solvers.checks import entry_rows
 from pyomo_fuzzy.solvers.problem import NonlinearRow, Status
 
@@ -36,7 +36,7 @@ def lower_bound(region: Region, expr: Expr, integers: bool = False) -> float:
         if result.x is None or result.status is Status.UNBOUNDED:
             return -math.inf
         affine = Expr(expr.linear, expr.constant).evaluate(result.x)
-        if abs(affine) < ZERO_FLOOR * scale:
+        if abs(affine) < ZERO_BOUND * scale:
             affine = 0.0
     if not expr.terms:
         return affine
@@ -59,7 +59,7 @@ def implied_box(region: Region) -> Box:
         is_unbounded = np.isinf(least)
         least[is_unbounded] = 0.0
         rest = np.bincount(rows, least, count)[rows] - least
-        doubt = ZERO_FLOOR * (np.bincount(rows, abs(least), count)[rows] + abs(side))
+        doubt = ZERO_BOUND * (np.bincount(rows, abs(least), count)[rows] + abs(side))
         is_usable = np.isfinite(side) & (
             np.bincount(rows, is_unbounded, count)[rows] == is_unbounded
         )
@@ -158,4 +158,4 @@ def _convex_bound(region: Region, expr: Expr) -> float:
         return -math.inf
     if result.stationary is False:
         return -math.inf
-    return expr.evaluate(result.x) - CONVEX_FLOOR_DOUBT * scale
+    return expr.evaluate(result.x) - CONVEX_BOUND_DOUBT * scale

@@ -324,20 +324,20 @@ class _Pass:
 
     def _proved(self, goal: Goal) -> Goal:
         """The goal, once its denominators are known to keep their signs."""
-        if not any(side.benefit.terms for side in goal.sides):
+        if not any(side.maximand.terms for side in goal.sides):
             return goal
         sides = []
         with blamed_on(goal.name):
             for side in goal.sides:
-                self._builder.require_defined(side.benefit)
-                ratio = as_ratio(side.benefit)
+                self._builder.require_defined(side.maximand)
+                ratio = as_ratio(side.maximand)
                 sign = 1 if ratio is None else self._builder.sign_of(ratio[1])
                 sides.append(replace(side, denominator_sign=sign))
         return replace(goal, sides=tuple(sides))
 
     def _keep_defined(self, goal: Goal) -> None:
         """A solve for another goal must not leave the domain of this one's roots and logarithms."""
-        for inner in {arg: None for side in goal.sides for arg in radicands(side.benefit)}:
+        for inner in {arg: None for side in goal.sides for arg in radicands(side.maximand)}:
             if inner.is_affine and self._reader.box.range(inner)[0] < 0:
                 self._keep(Row(f"the domain of {goal.name}", inner, 0.0, origin=Origin("domain")))
 

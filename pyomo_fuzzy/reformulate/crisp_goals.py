@@ -40,7 +40,7 @@ def _goals(meaning: Interpretation, declared: DeclaredGoal) -> Iterator[Goal]:
 
     if not _is_read_by_ends(meaning, declared):
         sides = tuple(side(segment, partial(meaning.for_goal, name)) for segment in segments)
-        worst = sides[0].benefit if declared.kind == "level" else None
+        worst = sides[0].maximand if declared.kind == "level" else None
         yield replace(goal, sides=sides, pessimistic=worst)
         return
 
@@ -56,7 +56,7 @@ def _goals(meaning: Interpretation, declared: DeclaredGoal) -> Iterator[Goal]:
         if declared.kind == "level":
             best, other = end(name, level, "optimistic"), end(name, level, "pessimistic")
             shift = best.segment.direction * (other.offset - best.offset)
-            yield replace(goal, sides=(best,), pessimistic=other.benefit + shift)
+            yield replace(goal, sides=(best,), pessimistic=other.maximand + shift)
         elif declared.end == "both":
             order = ("optimistic", "pessimistic")[:: -segments[0].direction]
             for full, which in zip((f"{label}.lower", f"{label}.upper"), order, strict=True):
@@ -77,7 +77,7 @@ def _paying(goal: Goal, penalty: Expr) -> Goal:
     [side] = goal.sides
     return replace(
         goal,
-        sides=(replace(side, benefit=side.benefit - penalty),),
+        sides=(replace(side, maximand=side.maximand - penalty),),
         exact=goal.exact and goal.exact - penalty * side.segment.direction,
         pessimistic=goal.pessimistic and goal.pessimistic - penalty,
     )

@@ -40,43 +40,47 @@ _MEMBERSHIP = Origin("membership")
 class Side:
     """One segment of a goal, turned so that more is better.
 
-    The goal's value is `segment.direction * benefit + offset`. `target` and `limit`
-    are values of `benefit`, so a large constant costs them no precision.
+    The goal's value is `segment.direction * maximand + offset`. `target` and `limit`
+    are values of `maximand`, so a large constant costs them no precision.
     """
 
     segment: Segment
-    benefit: Expr
+    maximand: Expr
     offset: float
     target: float | None
     limit: float | None
-    #: The proved sign of the denominator, if the benefit is a linear ratio; 0 if unproved.
+    #: The proved sign of the denominator, if the maximand is a linear ratio; 0 if unproved.
     denominator_sign: int = 1
-    #: A column in the benefit that is no variable, but stands for a change of right-hand side.
+    #: A column in the maximand that is no variable, but stands for a change of right-hand side.
     shift: int | None = None
-    #: For a soft constraint in a Disjunct, the benefit without the term that meets it while off.
+    #: For a soft constraint in a Disjunct, the maximand without the term that meets it while off.
     shown: Expr | None = None
-    #: If binaries set its tolerance: the side as it was stated, and that tolerance. The benefit is
+    #: If binaries set its tolerance: the side as it was stated, and that tolerance. The maximand is
     #: then a column of ours, which can rise as far as the stated side's membership allows.
     stated: tuple[Side, Expr] | None = None
 
     @staticmethod
-    def of(segment: Segment, benefit: Expr) -> Side:
+    def of(segment: Segment, maximand: Expr) -> Side:
         """From `segment.direction` times the goal's expression."""
         target, limit = (
-            None if value is None else segment.direction * value - benefit.constant
+            None if value is None else segment.direction * value - maximand.constant
             for value in (segment.target, segment.limit)
         )
         return Side(
-            segment, benefit.without_constant(), segment.direction * benefit.constant, target, limit
+            segment,
+            maximand.without_constant(),
+            segment.direction * maximand.constant,
+            target,
+            limit,
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        format_1 = {"flank": "segment", "gain": "benefit"}
-        vars(self).update({format_1.get(name, name): value for name, value in state.items()})
+        renamed = {"flank": "segment", "gain": "maximand", "benefit": "maximand"}
+        vars(self).update({renamed.get(name, name): value for name, value in state.items()})
 
-    def value_of(self, benefit: float) -> float:
-        """The goal's value, in the user's terms, at a value of the benefit."""
-        return self.segment.direction * benefit + self.offset + 0.0
+    def value_of(self, maximand: float) -> float:
+        """The goal's value, in the user's terms, at a value of the maximand."""
+        return self.segment.direction * maximand + self.offset + 0.0
 
     @property
     def has_range(self) -> bool:
@@ -90,31 +94,31 @@ class Side:
 
     @cached_property
     def scale(self) -> float:
-        """A unit for the benefit, which makes it comparable with others."""
-        return self.span or largest_coefficient(self.benefit)
+        """A unit for the maximand, which makes it comparable with others."""
+        return self.span or largest_coefficient(self.maximand)
 
-    def benefit_at(self, share: float) -> float:
-        """The benefit that lies `share` of the way from the limit to the target."""
+    def maximand_at(self, share: float) -> float:
+        """The maximand that lies `share` of the way from the limit to the target."""
         assert self.limit is not None
         return self.limit + share * self.span
 
     @property
     def ratio(self) -> tuple[Expr, Expr] | None:
-        """The benefit's numerator and denominator, if it is a linear ratio with a proved sign."""
-        return as_ratio(self.benefit) if self.denominator_sign else None
+        """The maximand's numerator and denominator, if it is a linear ratio with a proved sign."""
+        return as_ratio(self.maximand) if self.denominator_sign else None
 
     @cached_property
     def fraction(self) -> tuple[Expr, Expr]:
-        """The benefit as a numerator and a positive denominator, which is 1 but for a ratio."""
+        """The maximand as a numerator and a positive denominator, which is 1 but for a ratio."""
         if self.ratio is None:
-            return self.benefit, Expr.of(1.0)
+            return self.maximand, Expr.of(1.0)
         top, bottom = self.ratio
         return top * self.denominator_sign, bottom * self.denominator_sign
 
     @cached_property
     def line(self) -> Expr:
         """0 at the limit and 1 at the target, and not capped at either."""
-        return (self.benefit - self.benefit_at(0)) * (1 / self.span)
+        return (self.maximand - self.maximand_at(0)) * (1 / self.span)
 
     def at(self, x: Point) -> Side:
         """The side as it was stated, with the tolerance that it has at a point."""
@@ -128,20 +132,20 @@ class Side:
         return replace(side, segment=segment, limit=side.target - width)
 
     def origin(self, kind: Kind, scale: float) -> Origin:
-        """That of a row which bounds `scale` times the benefit below."""
+        """That of a row which bounds `scale` times the maximand below."""
         sense = self.segment.direction
         return Origin(kind, -sense, sense * scale)
 
     def line_at(self, x: Point) -> float:
         """The line's value at a point."""
         assert self.limit is not None and self.target is not None
-        return (self.benefit.evaluate(x) - self.limit) / (self.target - self.limit)
+        return (self.maximand.evaluate(x) - self.limit) / (self.target - self.limit)
 
     def is_broken(self, x: Point) -> bool:
         """Whether the point is beyond the limit, by more than a solver's tolerance."""
-        shortfall = self.benefit_at(0) - self.benefit.evaluate(x)
-        noise = BROKEN_BY_COEFFICIENT * largest_coefficient(self.benefit)
-        return shortfall > noise and shortfall > BROKEN_BY_SIZE * size_at(self.benefit, x)
+        shortfall = self.maximand_at(0) - self.maximand.evaluate(x)
+        noise = BROKEN_BY_COEFFICIENT * largest_coefficient(self.maximand)
+        return shortfall > noise and shortfall > BROKEN_BY_SIZE * size_at(self.maximand, x)
 
     @property
     def convex_kinks(self) -> set[int]:
@@ -156,7 +160,7 @@ class Side:
 
     @property
     def is_monotone(self) -> bool:
-        """Whether the membership never falls as the benefit rises."""
+        """Whether the membership never falls as the maximand rises."""
         curve = self.segment.curve
         return curve is None or all(a[1] <= b[1] for a, b in pairwise(curve))
 
@@ -192,7 +196,7 @@ class Goal:
     when: Expr | None = None
     #: The expression that a Taylor linearisation replaced.
     exact: Expr | None = None
-    #: A level's pessimistic benefit, whose worst value is its limit.
+    #: A level's pessimistic maximand, whose worst value is its limit.
     pessimistic: Expr | None = None
     #: The weakest status among the solves that its range rests on.
     range_status: Status = Status.OPTIMAL
@@ -214,7 +218,7 @@ class Goal:
                 is_linear = False
             else:
                 slopes.append(side)
-                is_linear = is_linear and not side.benefit.terms and not side.segment.curve
+                is_linear = is_linear and not side.maximand.terms and not side.segment.curve
         self.slopes = self.sides if len(slopes) == len(self.sides) else tuple(slopes)
         self.has_range, self.is_linear = has_range, is_linear
 
@@ -234,7 +238,7 @@ class Goal:
 
     @property
     def is_directed(self) -> bool:
-        """Whether more of its one benefit is always better, past the target too."""
+        """Whether more of its one maximand is always better, past the target too."""
         return not self.is_constraint and len(self.sides) == 1 and self.is_monotone
 
     @property
@@ -251,7 +255,7 @@ class Goal:
     def has_linear_levels(self) -> bool:
         """Whether asking for a given membership takes only linear rows."""
         return self.is_monotone and all(
-            is_piecewise_linear(side.benefit) or side.ratio for side in self.sides
+            is_piecewise_linear(side.maximand) or side.ratio for side in self.sides
         )
 
     @property
@@ -291,7 +295,7 @@ def traded_off(goals: Iterable[Goal]) -> list[Goal]:
 
 
 class Limit(NamedTuple):
-    """A hard bound, `benefit >= bound`, that the user could move."""
+    """A hard bound, `maximand >= bound`, that the user could move."""
 
     name: str
     kind: Kind
@@ -304,9 +308,9 @@ class Limit(NamedTuple):
     def impose(self, builder: RegionBuilder) -> None:
         """Add its row."""
         scale = 1 / (
-            self.side.scale if self.side.benefit.terms else largest_coefficient(self.side.benefit)
+            self.side.scale if self.side.maximand.terms else largest_coefficient(self.side.maximand)
         )
-        expr, origin = self.side.benefit * scale, self.side.origin(self.kind, scale)
+        expr, origin = self.side.maximand * scale, self.side.origin(self.kind, scale)
         builder.add(self.name, expr, self.bound * scale, when=self.when, origin=origin)
 
 

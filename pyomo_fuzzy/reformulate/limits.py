@@ -12,7 +12,7 @@ from pyomo_fuzzy.compiler.origin import Origin, Origins
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.goals import Goal, Limit, add_membership
-from pyomo_fuzzy.reformulate.lines import benefit_entries
+from pyomo_fuzzy.reformulate.lines import maximand_entries
 from pyomo_fuzzy.reformulate.region import Region
 
 _AT_LEAST = Origin("at_least")
@@ -36,7 +36,7 @@ class LeastMembership(NamedTuple):
         if goal.when is not None:
             builder.add(name, goal.when, lower=1.0, origin=_AT_LEAST)
         for side in goal.sides:
-            bound = side.benefit_at(side.share_for(least))
+            bound = side.maximand_at(side.share_for(least))
             Limit(name, "at_least", side, bound).impose(builder)
 
 
@@ -56,7 +56,7 @@ def stated_limits(goals: Iterable[Goal], beta: float | None) -> list[Limit]:
             if side.limit is None:
                 continue
             if beta and goal.is_constraint:
-                bound = side.benefit_at(beta)
+                bound = side.maximand_at(beta)
                 limits.append(Limit(goal.name, "beta", side, bound, goal.when, description))
             else:
                 limits.append(Limit(goal.name, "limit", side, side.limit, goal.when))
@@ -68,7 +68,7 @@ def impose_linear(limits: Sequence[Limit], builder: RegionBuilder) -> None:
     if not limits:
         return
     names, kinds, sides, bounds, *_ = zip(*limits, strict=True)
-    values, columns, lengths = benefit_entries(sides)
+    values, columns, lengths = maximand_entries(sides)
     starts = np.append(0, np.cumsum(lengths))
     scales = 1 / np.maximum.reduceat(abs(values), starts[:-1])
     matrix = sparse.csr_array((values * np.repeat(scales, lengths), columns, starts))

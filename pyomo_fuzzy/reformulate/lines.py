@@ -20,9 +20,9 @@ from pyomo_fuzzy.reformulate.goals import Goal, Side, add_membership
 from pyomo_fuzzy.reformulate.region import LinearRows, Region
 
 
-def benefit_entries(sides: Sequence[Side]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The coefficients of linear benefits, their columns, and how many each side has."""
-    terms = [side.benefit.linear for side in sides]
+def maximand_entries(sides: Sequence[Side]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The coefficients of linear maximands, their columns, and how many each side has."""
+    terms = [side.maximand.linear for side in sides]
     values = np.fromiter(chain.from_iterable(map(dict.values, terms)), float)
     columns = np.fromiter(chain.from_iterable(terms), np.int32)
     return values, columns, np.fromiter(map(len, terms), np.int32)
@@ -43,13 +43,13 @@ class Lines:
         self.ids = list(zip(self._names, (-self._senses).tolist(), strict=True))
         self.limits = np.array([side.limit for side in sides], float)
         self.spans = np.array([side.target for side in sides], float) - self.limits
-        self._values, self._columns, self._lengths = benefit_entries(sides)
+        self._values, self._columns, self._lengths = maximand_entries(sides)
         self._entry_rows = np.repeat(np.arange(len(sides)), self._lengths)
 
     @cached_property
     def rows(self) -> dict[int, int]:
-        """The row of each benefit, by its id."""
-        return {id(side.benefit): row for row, side in enumerate(self._sides)}
+        """The row of each maximand, by its id."""
+        return {id(side.maximand): row for row, side in enumerate(self._sides)}
 
     def at(self, x: np.ndarray) -> np.ndarray:
         """The value of each line at a point."""

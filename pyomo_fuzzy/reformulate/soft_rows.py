@@ -29,9 +29,9 @@ def linear_sides(soft: DeclaredConstraint) -> tuple[Side, ...] | None:
     for sense, bound, tolerance in soft.sides:
         if bound.linear or bound.terms or tolerance.linear or tolerance.terms:
             return None
-        benefit = Expr(linear if sense > 0 else {j: -c for j, c in linear.items()})
+        maximand = Expr(linear if sense > 0 else {j: -c for j, c in linear.items()})
         met = sense * (bound.constant - constant)
-        sides += (_side(soft.name, sense, benefit, met, bound.constant, tolerance.constant),)
+        sides += (_side(soft.name, sense, maximand, met, bound.constant, tolerance.constant),)
     return sides
 
 
@@ -102,12 +102,12 @@ class SoftConstraint:
         return meaning.for_row(soft.name, soft.is_equality)
 
 
-def _side(name: str, sense: int, benefit: Expr, met: float, target: float, width: float) -> Side:
-    """`met` is the benefit at which the body reaches `target`."""
+def _side(name: str, sense: int, maximand: Expr, met: float, target: float, width: float) -> Side:
+    """`met` is the maximand at which the body reaches `target`."""
     if width < 0:
         raise ModelError(f"{name}: tolerance must not be negative, but is {width:g}")
     segment = Segment(sense, target, target - sense * width)
-    return Side(segment, benefit, target - sense * met, met, met - width)
+    return Side(segment, maximand, target - sense * met, met, met - width)
 
 
 def _is_switched(tolerance: Expr) -> bool:
@@ -120,16 +120,16 @@ def _met_while_off(side: Side, when: Expr, builder: RegionBuilder) -> Side:
         return side
     assert side.target is not None and side.limit is not None
     if when.is_constant:
-        benefit, constant = Expr(), side.target
+        maximand, constant = Expr(), side.target
     else:
-        constant = builder.big_m(side.target - side.benefit, "switching it off")
-        benefit = side.benefit - when * constant
-    # A benefit holds no constant, so everything else moves by it.
+        constant = builder.big_m(side.target - side.maximand, "switching it off")
+        maximand = side.maximand - when * constant
+    # A maximand holds no constant, so everything else moves by it.
     return replace(
         side,
-        benefit=benefit,
+        maximand=maximand,
         offset=side.value_of(constant),
         target=side.target - constant,
         limit=side.limit - constant,
-        shown=side.benefit - constant,
+        shown=side.maximand - constant,
     )

@@ -45,7 +45,7 @@ def with_switched_tolerance(
             keep(Row(name, row, lower=0.0, origin=AUXILIARY))
     room = combine(parts) if inner is None else abs(combine(parts))
     assert side.target is not None and side.segment.target is not None
-    keep(Row(name, side.benefit + room, lower=side.target, origin=side.origin("constraint", 1.0)))
+    keep(Row(name, side.maximand + room, lower=side.target, origin=side.origin("constraint", 1.0)))
     target, sense = side.segment.target, side.segment.direction
     segment = side.segment._replace(limit=target - sense * widest)
     return Side(segment, -miss, target, 0.0, -widest, stated=(side, tolerance))

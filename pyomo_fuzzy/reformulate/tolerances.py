@@ -12,9 +12,9 @@ TIE = 1e-6
 MET = 1e-7
 
 #: An LP's least value this near zero, relative to its coefficients, is zero: it proves no sign.
-ZERO_FLOOR = 1e-10
+ZERO_BOUND = 1e-10
 #: What a nonlinear solver's least value may be off by, relative to its coefficients.
-CONVEX_FLOOR_DOUBT = 1e-6
+CONVEX_BOUND_DOUBT = 1e-6
 #: A big-M up to this many times a row's least coefficient is not worth an LP to tighten.
 MODEST_BIG_M = 1e4
 #: A row with no variable may miss its bounds by this share, through rounding in its data.

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyomo_fuzzy.relations.rounding import Booleans, Floats, Integers, tidy
+from pyomo_fuzzy.relations.rounding import Booleans, Floats, Integers, canonical
 from pyomo_fuzzy.relations.terms import Terms
 from pyomo_fuzzy.relations.tolerances import ARITHMETIC_NOISE, SMALLEST_MARGIN
 
@@ -62,7 +62,7 @@ def find_covering(terms: Terms) -> tuple[Covering, Integers, OpenSide]:
     slack = terms.slack
     terms = terms.where(terms.peaks() >= (terms.rhs - slack)[terms.row])
     binding = terms.where((terms.peaks() > terms.rhs[terms.row] + slack) & terms.has_limits)
-    ceiling = tidy(binding.ceiling(0.0))
+    ceiling = canonical(binding.ceiling(0.0))
 
     unmet = (terms.rhs > terms.bottom + slack) & terms.needs_cover
     terms = terms.where(unmet[terms.row])
@@ -81,7 +81,7 @@ def find_covering(terms: Terms) -> tuple[Covering, Integers, OpenSide]:
     row, column, earliest = terms.row[usable], terms.column[usable], earliest[usable]
     # A steep term may need a little of the room that the tolerance leaves a shallow one.
     np.maximum.at(ceiling, column, earliest)
-    threshold = np.minimum(tidy(threshold[usable]), ceiling[column])
+    threshold = np.minimum(canonical(threshold[usable]), ceiling[column])
     unmet[row] = False
 
     order = np.lexsort((threshold, column))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyomo_fuzzy.relations.rounding import Floats, tidy
+from pyomo_fuzzy.relations.rounding import Floats, canonical
 from pyomo_fuzzy.relations.terms import Terms
 from pyomo_fuzzy.relations.tolerances import CLEARANCE_NOISE
 
@@ -43,7 +43,7 @@ def find_nearest(terms: Terms) -> Nearest:
         else:
             low = distance
 
-    best = tidy(best)
+    best = canonical(best)
     composed = terms.compose(best)
     misses = terms.misses(composed)
     note = None
@@ -54,8 +54,8 @@ def find_nearest(terms: Terms) -> Nearest:
             f"this one is at most {clearance:.2g} above the infimum"
         )
     return Nearest(
-        float(tidy(misses).max()),
-        tidy(terms.sign * best),
-        tidy(terms.sign * np.where(misses > 0, composed, terms.rhs)),
+        float(canonical(misses).max()),
+        canonical(terms.sign * best),
+        canonical(terms.sign * np.where(misses > 0, composed, terms.rhs)),
         note,
     )

@@ -14,7 +14,7 @@ Booleans = NDArray[np.bool_]
 _DECIMALS = 4
 
 
-def tidy(values: Floats, tolerance: float = 0.0) -> Floats:
+def canonical(values: Floats, tolerance: float = 0.0) -> Floats:
     """`values`, each replaced by a short decimal if it differs from one by rounding alone.
 
     The result depends on nothing but the value, so separate relations agree on it.

@@ -19,7 +19,7 @@ from pyomo_fuzzy.relations.composition import Composition, as_composition
 from pyomo_fuzzy.relations.covering import Covering, OpenSide, find_covering, presolve
 from pyomo_fuzzy.relations.enumeration import minimal_points
 from pyomo_fuzzy.relations.nearest import Nearest, find_nearest
-from pyomo_fuzzy.relations.rounding import Floats, Integers, tidy
+from pyomo_fuzzy.relations.rounding import Floats, Integers, canonical
 from pyomo_fuzzy.relations.tables import (
     Axes,
     Labels,
@@ -144,7 +144,7 @@ class RelationalSystem:
 
     def compose(self, x: Any) -> Floats:
         """The left-hand side of each row at `x`."""
-        return tidy(self._decisive.sign * self._terms.compose(self._reflected(x)))
+        return canonical(self._decisive.sign * self._terms.compose(self._reflected(x)))
 
     def missed_rows(self, x: Any) -> list[Hashable]:
         """The rows that `x` does not meet within the tolerance."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.relations.composition import Composition
-from pyomo_fuzzy.relations.rounding import Booleans, Floats, Integers, tidy
+from pyomo_fuzzy.relations.rounding import Booleans, Floats, Integers, canonical
 from pyomo_fuzzy.relations.tables import Table, degrees
 from pyomo_fuzzy.relations.tolerances import ARITHMETIC_NOISE
 
@@ -123,7 +123,7 @@ class TermTable:
             return f"matrix[{rows[row]!r}, {columns[column]!r}]"
 
         self._entry = degrees(flat, name_of, tolerance).copy()
-        levels = tidy(degrees(rhs, lambda i: f"rhs[{rows[i]!r}]", tolerance), tolerance)
+        levels = canonical(degrees(rhs, lambda i: f"rhs[{rows[i]!r}]", tolerance), tolerance)
         none = np.zeros(0, np.intp)
         self._no_terms = Terms(
             none,
@@ -145,7 +145,7 @@ class TermTable:
         blank = self._no_terms
         needed = blank.rhs - blank.slack - margin
         if self._stored is None and blank.sign > 0 and len(self._entry):
-            # No t-norm exceeds its entry, give or take what `tidy` does to that.
+            # No t-norm exceeds its entry, give or take what `canonical` does to that.
             grid = self._entry.reshape(-1, self._width)
             terms = self._terms(np.flatnonzero(grid >= needed[:, None] - blank.slack))
         else:
@@ -159,5 +159,5 @@ class TermTable:
 
     def _terms(self, at: Integers) -> Terms:
         row, column = self._place(at)
-        entry = tidy(self._entry[at], self._no_terms.tolerance)
+        entry = canonical(self._entry[at], self._no_terms.tolerance)
         return replace(self._no_terms, row=row, column=column, entry=entry)

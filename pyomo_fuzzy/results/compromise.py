@@ -53,7 +53,7 @@ def best_of(
     ranged = list(map(_normalised, trade.goals)) if isinstance(chosen, Tanaka) else trade.goals
     everything = weighted(ranged, options.weights)
     goals = [goal for goal in everything if goal.name in trade.names]
-    way = direction(chosen.sense)
+    sign = direction(chosen.sense)
     points = {one: one._optimum.x.tolist() for one in solutions if one._optimum is not None}
     scored = {
         one: found
@@ -66,9 +66,9 @@ def best_of(
             "weights, widen the limits, or use another method"
         )
     for stage in range(len(next(iter(scored.values())))):
-        top = max(way * found[stage] for found in scored.values())
+        top = max(sign * found[stage] for found in scored.values())
         least = top - tolerances.TIED_SCORES * max(abs(top), chosen.needs_ranges)
-        scored = {one: found for one, found in scored.items() if way * found[stage] >= least}
+        scored = {one: found for one, found in scored.items() if sign * found[stage] >= least}
     best = max(scored, key=lambda one: np.nansum([one.goals[g.name].membership for g in goals]))
     x, score = points[best], scored[best][-1]
 
@@ -99,7 +99,7 @@ def best_of(
         method=str(chosen),
         goals=GoalResults(results),
         notes=(*best.notes, *notes),
-        _direction=way,
+        _direction=sign,
         _options=best._options and UsedOptions(best._options | used),
     )
 
@@ -143,8 +143,8 @@ def _keeps_limits(goals: Sequence[Goal], x: list[float]) -> bool:
 
 
 def _falls_short(side: Side, x: list[float]) -> bool:
-    rounding = tolerances.ROUNDING * size_at(side.benefit, x)
-    return side.benefit.evaluate(x) < side.benefit_at(0) - rounding
+    rounding = tolerances.ROUNDING * size_at(side.maximand, x)
+    return side.maximand.evaluate(x) < side.maximand_at(0) - rounding
 
 
 def _may_prefer_dominated(

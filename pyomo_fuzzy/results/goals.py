@@ -60,12 +60,12 @@ def goal_result(goal: Goal, x: list[float], binding: bool, limit: str) -> GoalRe
     goal = goal.at(x)
     # Two sides can read fuzzy data differently; the one that decides the membership is shown.
     side = min(goal.slopes, key=lambda side: side.line_at(x), default=goal.sides[0])
-    value, error = side.value_of((side.shown or side.benefit).evaluate(x)), None
+    value, error = side.value_of((side.shown or side.maximand).evaluate(x)), None
     if goal.exact is not None:
         true = goal.exact.evaluate(x)
         value, error = true, value - true
         exact = [
-            replace(s, benefit=(goal.exact - s.offset) * s.segment.direction) for s in goal.sides
+            replace(s, maximand=(goal.exact - s.offset) * s.segment.direction) for s in goal.sides
         ]
         goal = replace(goal, sides=tuple(exact))
     sense = "maximize" if side.segment.direction > 0 else "minimize"
@@ -89,14 +89,14 @@ def _inequality_result(goal: Goal, side: Side, x: list[float], binding: bool) ->
     """The same for a linear soft inequality, of which a model may have a hundred thousand."""
     assert side.target is not None and side.limit is not None
     sense, target, limit = side.segment[:3]
-    benefit, offset = side.benefit.evaluate(x), side.offset + 0.0
-    share = (benefit - side.limit) / (side.target - side.limit)
+    maximand, offset = side.maximand.evaluate(x), side.offset + 0.0
+    share = (maximand - side.limit) / (side.target - side.limit)
     low, high = (sense * side.limit + offset, 0.0), (sense * side.target + offset, 1.0)
     # A frozen dataclass takes three times as long to fill through its __init__.
     result = object.__new__(GoalResult)
     vars(result).update(
         name=goal.name,
-        value=sense * benefit + offset,
+        value=sense * maximand + offset,
         membership=1.0 if share >= 1 else share if share > 0 else 0.0,
         target=target,
         limit=limit,
@@ -114,10 +114,10 @@ def _inequality_result(goal: Goal, side: Side, x: list[float], binding: bool) ->
 def _bounds(goal: Goal, which: str) -> Bounds:
     values = []
     for side in goal.sides:
-        stated, benefit = getattr(side.segment, which), getattr(side, which)
-        if benefit is None:
+        stated, maximand = getattr(side.segment, which), getattr(side, which)
+        if maximand is None:
             return None
-        values.append(side.value_of(benefit) if stated is None else stated)
+        values.append(side.value_of(maximand) if stated is None else stated)
     return values[0] if values[0] == values[-1] else (values[0], values[-1])
 
 
@@ -125,7 +125,7 @@ def _corners(side: Side) -> list[tuple[float, float]]:
     if not side.has_range:
         return []
     curve = side.curve if side.span else ((1.0, 1.0),)
-    return [(side.value_of(side.benefit_at(share)), membership) for share, membership in curve]
+    return [(side.value_of(side.maximand_at(share)), membership) for share, membership in curve]
 
 
 def chosen_goals(goals: Sequence[Goal], given: object, caller: str) -> list[str]:

@@ -115,7 +115,7 @@ class Plan:
     def leaning(self, expr: Expr) -> tuple[str | None, int]:
         """The goal that an expression moves with most, and 1 if more of it is better, else -1.
 
-        So in `profit = revenue - cost`, revenue is read as a benefit and cost as a cost.
+        So in `profit = revenue - cost`, revenue is read as a gain and cost as a cost.
         """
         agreement: dict[str, float] = defaultdict(float)
         for j, swing in self._swings(expr).items():
@@ -124,12 +124,12 @@ class Plan:
         if any(agreement.values()):
             name = max(agreement, key=lambda name: abs(agreement[name]))
             return name, 1 if agreement[name] > 0 else -1
-        directed = ((name, way) for name, way in self.record.directions.items() if way)
+        directed = ((name, sign) for name, sign in self.record.directions.items() if sign)
         return next(directed, (None, -1))
 
     @cached_property
     def _goal_swings(self) -> dict[int, list[tuple[str, float]]]:
-        """For each parameter, the share of each goal's benefit that moves with it."""
+        """For each parameter, the share of each goal's maximand that moves with it."""
         found = defaultdict(list)
         for name, direction in self.record.directions.items():
             swings = self._swings(self.at(self.record.expressions[name]))

@@ -53,7 +53,7 @@ class ModelRecord:
             if isinstance(goal, DeclaredConstraint):
                 self.expressions[goal.name] = goal.body
                 if model.numbers:
-                    bounds = [(way, bound) for way, bound, _ in goal.sides]
+                    bounds = [(sign, bound) for sign, bound, _ in goal.sides]
                     self._soft.append((goal.name, bounds, goal.when))
             else:
                 self.expressions[goal.name] = goal.expr if goal.exact is None else goal.exact
@@ -84,7 +84,7 @@ class ModelRecord:
         for name, bounds, when in self._soft:
             body = self.expressions[name]
             if is_fuzzy(body) or any(is_fuzzy(bound) for _, bound in bounds):
-                rows[name] = UncertainRow([(bound - body) * way for way, bound in bounds], when)
+                rows[name] = UncertainRow([(bound - body) * sign for sign, bound in bounds], when)
         return rows
 
     def __getstate__(self) -> dict[str, Any]:

@@ -76,9 +76,9 @@ class Simulation(SavedResult):
             self._given, notes = many_sets(record, data)
             self.notes, draws = tuple(notes), self._given.shape[1]
         #: How many sets of data were drawn.
-        self.draws = _whole(draws, "draws", least=1)
+        self.draws = _integer(draws, "draws", least=1)
         #: The seed that repeats this simulation, also if none was given.
-        self.seed = secrets.randbits(32) if seed is None else _whole(seed, "seed", least=0)
+        self.seed = secrets.randbits(32) if seed is None else _integer(seed, "seed", least=0)
         if not isinstance(law, str) or law not in _DRAWN:
             raise ModelError(
                 f"simulate: unknown law {law!r}; the valid ones are {', '.join(_DRAWN)}"
@@ -237,9 +237,9 @@ class Simulation(SavedResult):
         return f"<Simulation: {self.draws} draws, seed {self.seed}>"
 
 
-def _whole(given: Any, what: str, least: int) -> int:
-    is_whole = isinstance(given, Integral) or (isinstance(given, float) and given.is_integer())
-    if isinstance(given, bool) or not is_whole or given < least:
+def _integer(given: Any, what: str, least: int) -> int:
+    is_integer = isinstance(given, Integral) or (isinstance(given, float) and given.is_integer())
+    if isinstance(given, bool) or not is_integer or given < least:
         raise ModelError(f"simulate: {what} must be a whole number from {least} up, not {given!r}")
     return int(given)
 

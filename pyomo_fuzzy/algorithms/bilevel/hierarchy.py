@@ -20,7 +20,7 @@ from pyomo_fuzzy.solvers.problem import Status
 
 def distance(memberships: Sequence[float], norm: float) -> float:
     """The norm of the shortfalls, `1 - membership`."""
-    return float(np.linalg.norm([1 - grade for grade in memberships] or [0.0], norm))
+    return float(np.linalg.norm([1 - membership for membership in memberships] or [0.0], norm))
 
 
 def preference_bounds(
@@ -34,12 +34,12 @@ def preference_bounds(
             alone = finder.own_optimum(goal)
         for j, (lower, upper, relative) in controls.items():
             centre = alone.item(j) if relative else 0.0
-            for way, bound in ((1, lower + centre), (-1, upper + centre)):
+            for sign, bound in ((1, lower + centre), (-1, upper + centre)):
                 if math.isfinite(bound):
-                    side = Side.of(Segment(way), Expr.column(j) * way)
+                    side = Side.of(Segment(sign), Expr.column(j) * sign)
                     what = f"preference bound, set by {goal.name}"
                     limits.append(
-                        Limit(model.names[j], "preference", side, way * bound, None, what)
+                        Limit(model.names[j], "preference", side, sign * bound, None, what)
                     )
     return limits
 
@@ -56,10 +56,10 @@ def regrets(
         free = [*hierarchy.controls[goal.name], *followers]
         lower, upper = x[: len(model.names)].copy(), x[: len(model.names)].copy()
         lower[free], upper[free] = region.lower[free], region.upper[free]
-        benefit = goal.sides[0].benefit
-        present = benefit.evaluate(x)
+        maximand = goal.sides[0].maximand
+        present = maximand.evaluate(x)
         try:
-            outcome = maximise(region.with_bounds(lower, upper), goal.name, benefit, x)
+            outcome = maximise(region.with_bounds(lower, upper), goal.name, maximand, x)
         except FuzzyError as error:
             found[goal.name] = math.nan
             notes.append(f"The regret of {goal.name} is unknown: {error}")
@@ -67,7 +67,7 @@ def regrets(
         if outcome.status is Status.UNBOUNDED:
             best = math.inf if outcome.bound is None else outcome.bound
         else:
-            best = present if outcome.x is None else benefit.evaluate(outcome.x)
+            best = present if outcome.x is None else maximand.evaluate(outcome.x)
         found[goal.name] = max(best - present, 0.0)
         if outcome.status in (Status.LOCAL, Status.TIME_LIMIT):
             notes.append(f"The regret of {goal.name} is a lower bound ({outcome.status.value}).")

@@ -189,10 +189,10 @@ def _limit_move(others: Region, limit: Limit) -> tuple[str, float]:
     if limit.when is not None:
         builder.add(limit.name, limit.when, lower=1.0)
     try:
-        outcome = maximise(builder.close(), limit.name, side.benefit)
+        outcome = maximise(builder.close(), limit.name, side.maximand)
     except SolverError:
         return line, math.nan
-    best = outcome.bound if outcome.x is None else side.benefit.evaluate(outcome.x)
+    best = outcome.bound if outcome.x is None else side.maximand.evaluate(outcome.x)
     if best is None or outcome.status is Status.TIME_LIMIT:
         return line, math.nan
     return line + _reach(side.value_of(best), limit.bound - best), limit.bound - best

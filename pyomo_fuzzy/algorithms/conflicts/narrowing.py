@@ -88,8 +88,8 @@ def _suspects(base: Region, limits: Sequence[AnyLimit]) -> list[AnyLimit]:
     builder = RegionBuilder(base, "trial limits")
     elastic = []
     for k, limit in enumerate(limits):
-        if isinstance(limit, Limit) and limit.when is None and limit.side.benefit.is_affine:
-            elastic.append((k, (limit.side.benefit - limit.bound) * (1 / limit.side.scale)))
+        if isinstance(limit, Limit) and limit.when is None and limit.side.maximand.is_affine:
+            elastic.append((k, (limit.side.maximand - limit.bound) * (1 / limit.side.scale)))
         else:
             limit.impose(builder)
     if not elastic:

@@ -19,13 +19,13 @@ from pyomo_fuzzy.reformulate.region import LineId, Region
 
 class _Hold(NamedTuple):
     name: str
-    benefit: Expr
+    maximand: Expr
     value: float
     size: float
 
 
 class Holds:
-    """Least values of benefits. Those of the linear `goals` raise their limits' own rows."""
+    """Least values of maximands. Those of the linear `goals` raise their limits' own rows."""
 
     def __init__(self, goals: Sequence[Goal] = (), pinned: Set[LineId] = frozenset()) -> None:
         self.lines = Lines(goals)
@@ -41,19 +41,19 @@ class Holds:
     @property
     def are_nonlinear(self) -> bool:
         """Whether some hold is a nonlinear row."""
-        return not all(has_linear_levels(hold.benefit) for hold in self._others.values())
+        return not all(has_linear_levels(hold.maximand) for hold in self._others.values())
 
-    def add(self, name: str, benefit: Expr, value: float, size: float) -> None:
-        """Hold `benefit >= value`. `size` is the scale of the rounding errors in it."""
-        row = self.lines.rows.get(id(benefit))
+    def add(self, name: str, maximand: Expr, value: float, size: float) -> None:
+        """Hold `maximand >= value`. `size` is the scale of the rounding errors in it."""
+        row = self.lines.rows.get(id(maximand))
         if row is not None:
             lower = (value - self.lines.limits[row]) / self.lines.spans[row]
             self._lower_bounds[row] = max(self._lower_bounds[row], lower)
             self._sizes[row] = size / self.lines.spans[row]
-        elif not benefit.is_constant:
-            earlier = self._others.get(id(benefit))
+        elif not maximand.is_constant:
+            earlier = self._others.get(id(maximand))
             value = value if earlier is None else max(value, earlier.value)
-            self._others[id(benefit)] = _Hold(name, benefit, value, size)
+            self._others[id(maximand)] = _Hold(name, maximand, value, size)
 
     def add_lines(self, x: np.ndarray) -> None:
         """Hold every linear goal at the membership that it has at a point."""
@@ -86,8 +86,8 @@ class Holds:
         if not self._others:
             return region
         builder = RegionBuilder(region, "holds")
-        for name, benefit, value, size in self._others.values():
-            scale = 1 / ((size if benefit.terms else 0.0) or largest_coefficient(benefit))
+        for name, maximand, value, size in self._others.values():
+            scale = 1 / ((size if maximand.terms else 0.0) or largest_coefficient(maximand))
             origin = Origin("hold", -1, scale)
-            builder.add(name, benefit * scale, (value - slack * size) * scale, origin=origin)
+            builder.add(name, maximand * scale, (value - slack * size) * scale, origin=origin)
         return builder.close()

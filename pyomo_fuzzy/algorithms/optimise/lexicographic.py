@@ -68,12 +68,12 @@ class Lexicographic:
         if outcome.active_set is not None:
             self._base = self._base.with_active_set(outcome.active_set)
 
-    def hold(self, name: str, benefit: Expr, value: float | None = None) -> None:
-        """Keep `benefit` at its present value, or at `value` if that is less."""
+    def hold(self, name: str, maximand: Expr, value: float | None = None) -> None:
+        """Keep `maximand` at its present value, or at `value` if that is less."""
         point = self.point
-        present = benefit.evaluate(point)
+        present = maximand.evaluate(point)
         held = present if value is None else min(value, present)
-        self._holds.add(name, benefit, held, size_at(benefit, point))
+        self._holds.add(name, maximand, held, size_at(maximand, point))
 
     def hold_all(self, goals: Sequence[Goal], pinned: Set[LineId] = frozenset()) -> set[Goal]:
         """Keep every goal's membership. This must come before any other hold.
@@ -104,7 +104,7 @@ class Lexicographic:
                 share = side.share_for(
                     membership if side.segment.curve is None else membership - ROUNDING
                 )
-                self.hold(goal.name, side.benefit, side.benefit_at(share))
+                self.hold(goal.name, side.maximand, side.maximand_at(share))
         else:
             builder = RegionBuilder(self._base, "held membership")
             self._holds.add(goal.name, add_membership(builder, goal), membership, 1.0)
@@ -116,24 +116,24 @@ class Lexicographic:
         known = dict(zip(lines.goals, lines.memberships(np.array(x)).tolist(), strict=True))
         return [known[goal] if goal in known else goal.membership(x) for goal in goals]
 
-    def maximise(self, name: str, benefit: Expr, share: float = 1.0) -> Outcome:
-        """Raise a benefit."""
+    def maximise(self, name: str, maximand: Expr, share: float = 1.0) -> Outcome:
+        """Raise a maximand."""
 
         def solve(slack: float) -> Outcome:
-            return maximise(self.region(slack), name, benefit, self.x, share)
+            return maximise(self.region(slack), name, maximand, self.x, share)
 
-        return self._step(name, solve, benefit.evaluate)
+        return self._step(name, solve, maximand.evaluate)
 
-    def reach(self, name: str, benefit: Expr, value: float) -> Outcome:
-        """Move to where an unbounded benefit has just reached `value`, and keep it there."""
-        self._holds.add(name, benefit, value, abs(value))
+    def reach(self, name: str, maximand: Expr, value: float) -> Outcome:
+        """Move to where an unbounded maximand has just reached `value`, and keep it there."""
+        self._holds.add(name, maximand, value, abs(value))
         start, self.x = self.x, None
 
         def solve(slack: float) -> Outcome:
-            # No active set: later steps may raise the benefit again.
-            return replace(minimise(self.region(slack), name, benefit, start), active_set=None)
+            # No active set: later steps may raise the maximand again.
+            return replace(minimise(self.region(slack), name, maximand, start), active_set=None)
 
-        return self._step(name, solve, benefit.evaluate)
+        return self._step(name, solve, maximand.evaluate)
 
     def raise_memberships(self, goals: Sequence[Goal], share: float = 1.0) -> Outcome:
         """Raise the sum of the memberships of some goals of `hold_all`, and hold them."""

@@ -84,8 +84,10 @@ def _solve(
     except SolverError as error:
         raise type(error)(f"{name}: {error}") from None
     except NeedsMinlpSolver as error:
-        curved = [name] * bool(cost.terms) + [row.name for _, row in region.nonlinear]
-        raise NeedsMinlpSolver(f"{', '.join(list(dict.fromkeys(curved))[:5])}: {error}") from None
+        nonlinear = [name] * bool(cost.terms) + [row.name for _, row in region.nonlinear]
+        raise NeedsMinlpSolver(
+            f"{', '.join(list(dict.fromkeys(nonlinear))[:5])}: {error}"
+        ) from None
     if outcome.bound is None:
         return outcome
     return replace(outcome, bound=outcome.bound * scale + (cost.constant - kept.constant))
@@ -94,13 +96,13 @@ def _solve(
 def maximise(
     region: Region,
     name: str,
-    benefit: Expr,
+    maximand: Expr,
     start: np.ndarray | None = None,
     share: float = 1.0,
     score_sign: float = 0,
 ) -> Outcome:
     """As `minimise`; a bound is then an upper one."""
-    outcome = minimise(region, name, -benefit, start, share, score_sign=-score_sign)
+    outcome = minimise(region, name, -maximand, start, share, score_sign=-score_sign)
     return outcome if outcome.bound is None else replace(outcome, bound=-outcome.bound)
 
 

@@ -124,10 +124,10 @@ class _Tangents:
     def _distances(self, x: np.ndarray) -> list[tuple[float, float]]:
         """Each membership, and its distance from the nearest tangent as a share of itself."""
         point = x.tolist()
-        grades = [max(goal.membership(point), LEAST_FACTOR) for goal in self._goals]
+        memberships = [max(goal.membership(point), LEAST_FACTOR) for goal in self._goals]
         return [
-            (grade, min(abs(one - grade) for one in points) / grade)
-            for grade, points in zip(grades, self._points, strict=True)
+            (membership, min(abs(one - membership) for one in points) / membership)
+            for membership, points in zip(memberships, self._points, strict=True)
         ]
 
     def _is_settled(self, x: np.ndarray) -> bool:
@@ -136,15 +136,15 @@ class _Tangents:
     def _refine(self, x: np.ndarray) -> bool:
         """Draw tangents around the point's memberships. False if none was needed."""
         before = len(self._tangents)
-        for k, (grade, distance) in enumerate(self._distances(x)):
+        for k, (membership, distance) in enumerate(self._distances(x)):
             if distance <= TANGENT_SPACING:
                 continue
             lowest = min(self._points[k])
-            if grade < lowest / 2:
+            if membership < lowest / 2:
                 # A step at a time, since the slopes near 0 would dwarf all the others.
                 new = [lowest / 2, lowest / 4, lowest / 8]
             else:
-                new = [grade * (1 + distance * offset) for offset in _OFFSETS]
+                new = [membership * (1 + distance * offset) for offset in _OFFSETS]
             self._points[k] += new
             self._tangents += [(k, point) for point in new]
         return len(self._tangents) > before

@@ -17,7 +17,7 @@ from pyomo_fuzzy.algebra.expression import Expr, combine
 from pyomo_fuzzy.algebra.structure import largest_coefficient
 from pyomo_fuzzy.algorithms.optimise.minimise import minimise
 from pyomo_fuzzy.algorithms.optimise.outcome import Outcome, weakest
-from pyomo_fuzzy.algorithms.tolerances import ENDLESS_LEVEL, LEVEL_STEP, RAY_GAPS
+from pyomo_fuzzy.algorithms.tolerances import LEVEL_STEP, RAY_GAPS, UNBOUNDED_LEVEL
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.reformulate import bounds
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
@@ -58,7 +58,7 @@ def highest_level(
         if best is None or reached >= low - LEVEL_STEP:
             best, low = outcome, max(low, reached)
             first = outcome.x if first is None else first
-        if low > ENDLESS_LEVEL:
+        if low > UNBOUNDED_LEVEL:
             return replace(outcome, status=Status.UNBOUNDED, x=None)
         if bisecting and reached < level and outcome.status is not Status.TIME_LIMIT:
             high = level
@@ -114,7 +114,7 @@ def _demand(
                 continue
             share = needed if side.segment.curve is None else side.share_for(needed)
             top, bottom = side.fraction
-            lead = (top - bottom * side.benefit_at(share)) * (1 / (side.span * size(bottom)))
+            lead = (top - bottom * side.maximand_at(share)) * (1 / (side.span * size(bottom)))
             builder.add(goal.name, lead - margin * slope, lower=0.0)
 
 

@@ -30,7 +30,7 @@ class Aggregate(NamedTuple):
 
     region: Region
     #: To be maximised in order. The score is `direction` times the last.
-    benefits: list[Expr]
+    maximands: list[Expr]
     direction: int
 
 
@@ -41,8 +41,8 @@ def aggregate(region: Region, goals: Sequence[Goal], method: Method) -> Aggregat
         return Aggregate(region, [level], 1)
     builder = RegionBuilder(region, "method")
     memberships = Memberships(builder)
-    benefits, sense = formulate(builder, goals, method, lambda e: e, memberships.of)
-    return Aggregate(memberships.close(), benefits, sense)
+    maximands, sense = formulate(builder, goals, method, lambda e: e, memberships.of)
+    return Aggregate(memberships.close(), maximands, sense)
 
 
 def formulate(
@@ -52,7 +52,7 @@ def formulate(
     value: Callable[[Expr], Expr],
     membership: Callable[[Goal], Expr],
 ) -> tuple[list[Expr], int]:
-    """Add the method's rows, with these for its terms. Give its benefits, and their sense."""
+    """Add the method's rows, with these for its terms. Give its maximands, and their sense."""
     block = ConcreteModel()
     block._terms = placeholders = VarList()
     meanings: dict[int, Expr] = {}

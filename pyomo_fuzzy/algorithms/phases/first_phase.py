@@ -36,7 +36,7 @@ def first_phase(
         formulated = aggregate(region, goals, method)
         _, outcome = optimise_stages(formulated, method.name, start, share)
         if outcome.x is not None:
-            score = formulated.direction * formulated.benefits[-1].evaluate(outcome.x)
+            score = formulated.direction * formulated.maximands[-1].evaluate(outcome.x)
             if not formulated.region.nonlinear:
                 return outcome, outcome.x, score
     x = point_of(
@@ -69,17 +69,17 @@ def optimise_stages(
     stages: int | None = None,
 ) -> tuple[Lexicographic, Outcome]:
     """Maximise the method's scores in order, or only the first few of them."""
-    benefits = formulated.benefits[:stages]
-    sign = formulated.direction if len(formulated.benefits) == 1 else 0
-    outcome = maximise(formulated.region, name, benefits[0], start, share / len(benefits), sign)
+    maximands = formulated.maximands[:stages]
+    sign = formulated.direction if len(formulated.maximands) == 1 else 0
+    outcome = maximise(formulated.region, name, maximands[0], start, share / len(maximands), sign)
     sequence = Lexicographic(formulated.region, outcome.x)
     sequence.status, solver = outcome.status, outcome.solver
     sequence.keep_optimal(outcome)
-    for done, benefit in enumerate(benefits[1:], start=1):
+    for done, maximand in enumerate(maximands[1:], start=1):
         if outcome.x is None:
             break
-        sequence.hold(name, benefits[done - 1])
-        outcome = sequence.maximise(name, benefit, share / (len(benefits) - done))
+        sequence.hold(name, maximands[done - 1])
+        outcome = sequence.maximise(name, maximand, share / (len(maximands) - done))
         if outcome.x is not None:
             # A bound on a later stage proves nothing while an earlier one is unfinished.
             solver = outcome.solver or solver
@@ -92,7 +92,7 @@ def _optimise_levels(
 ) -> Outcome:
     """Ipopt proposes a point if the model is continuous, and LPs certify or improve it."""
     proposal = None
-    if len(max_mins) == len(formulated.benefits) == 1 and not formulated.region.has_integers:
+    if len(max_mins) == len(formulated.maximands) == 1 and not formulated.region.has_integers:
         proposal = _propose(formulated, max_mins[0])
     # Where the best points form a ray, Ipopt runs far along it, and the LPs do better alone.
     is_near = proposal is not None and np.abs(np.asarray(proposal.x)).max() < FAR_ALONG_RAY
@@ -112,7 +112,9 @@ def _optimise_levels(
 
 def _propose(formulated: Aggregate, max_min: MaxMinProblem) -> Outcome | None:
     try:
-        outcome = minimise(formulated.region, "the level", -formulated.benefits[-1], restarts=False)
+        outcome = minimise(
+            formulated.region, "the level", -formulated.maximands[-1], restarts=False
+        )
     except (SolverError, ModelError):
         # The LPs need no proposal, so neither a failure nor a missing Ipopt matters.
         return None

@@ -28,14 +28,14 @@ _FIRST_PHASE_SHARE = 0.8
 def lone_objective(setting: Setting) -> Answer:
     """The optimum of the only objective, or any feasible point if there is none."""
     crisp = setting.crisp
-    name, benefit, sign, constant = "the model", Expr(), 0, 0.0
+    name, maximand, sign, constant = "the model", Expr(), 0, 0.0
     for goal in setting.traded:
-        name, benefit = goal.name, goal.sides[0].benefit
+        name, maximand = goal.name, goal.sides[0].maximand
         sign = goal.sides[0].segment.direction
         constant = sign * goal.sides[0].offset
     with setting.explaining(name):
         region = setting.stated_region()
-        outcome = maximise(region, name, benefit + constant, score_sign=sign)
+        outcome = maximise(region, name, maximand + constant, score_sign=sign)
         if outcome.bound is not None:
             outcome = replace(outcome, bound=outcome.bound - constant)
         reason = "".join(no_optimum(goal.sides[0], outcome) for goal in setting.traded)
@@ -45,7 +45,7 @@ def lone_objective(setting: Setting) -> Answer:
     for position, goal in enumerate(crisp.goals):
         if goal.kind == "objective":
             [side] = goal.sides
-            best = benefit.evaluate(x)
+            best = maximand.evaluate(x)
             answer.score, answer.direction = side.value_of(best), side.segment.direction
             answer.bound = None if outcome.bound is None else side.value_of(outcome.bound)
             answer.goals[position] = replace(goal, sides=(replace(side, target=best, limit=best),))

@@ -61,11 +61,11 @@ def _by_bounds(
         terms = (c * known[j] for j, c in expr.linear.items() if j in known)
         return sum(terms, np.full(len(points), expr.constant))
 
-    benefits, sense = formulate(
+    maximands, sense = formulate(
         builder, goals, method, lambda e: given(e.evaluate), lambda g: given(g.membership)
     )
     model = builder.close()
-    if model.integer.any() or any(e.terms for e in (*benefits, *(r.expr for r in model.rows))):
+    if model.integer.any() or any(e.terms for e in (*maximands, *(r.expr for r in model.rows))):
         return None
     lower, upper = (np.tile(ends[:, None], len(points)) for ends in (model.lower, model.upper))
     is_allowed = np.full(len(points), True)
@@ -81,10 +81,10 @@ def _by_bounds(
         low, high = (ends / row.expr.linear[j])[:: 1 if row.expr.linear[j] > 0 else -1]
         lower[j], upper[j] = np.maximum(lower[j], low), np.minimum(upper[j], high)
     is_allowed &= (lower <= upper + MET).all(axis=0)
-    for benefit in benefits:
-        for j, c in benefit.linear.items():
+    for maximand in maximands:
+        for j, c in maximand.linear.items():
             known.setdefault(j, np.maximum(upper[j], lower[j]) if c > 0 else lower[j])
-    table = sense * np.array([total(benefit) for benefit in benefits]).T
+    table = sense * np.array([total(maximand) for maximand in maximands]).T
     is_allowed &= np.isfinite(table).all(axis=1)
     return [row if ok else None for row, ok in zip(table.tolist(), is_allowed, strict=True)]
 
@@ -92,7 +92,7 @@ def _by_bounds(
 def _by_solving(goals: Sequence[Goal], method: Method, x: list[float]) -> Scores:
     with closing(Solvers()) as solvers:
         builder = RegionBuilder(Program(CompiledModel(), solvers).whole_space(), "method")
-        benefits, sense = formulate(
+        maximands, sense = formulate(
             builder,
             goals,
             method,
@@ -100,9 +100,9 @@ def _by_solving(goals: Sequence[Goal], method: Method, x: list[float]) -> Scores
             lambda goal: Expr.of(min(goal.membership(x) + SCORING_ALLOWANCE, 1.0)),
         )
         sequence = Lexicographic(builder.close())
-        for benefit in benefits:
-            outcome = sequence.maximise(method.name, benefit)
+        for maximand in maximands:
+            outcome = sequence.maximise(method.name, maximand)
             if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED):
                 return None
-            sequence.hold(method.name, benefit)
-        return [sense * benefit.evaluate(sequence.point) for benefit in benefits]
+            sequence.hold(method.name, maximand)
+        return [sense * maximand.evaluate(sequence.point) for maximand in maximands]

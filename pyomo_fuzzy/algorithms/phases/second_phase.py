@@ -51,7 +51,7 @@ def improve(
     point = sequence.point
     directed = [goal for goal in goals if goal.is_directed and goal.is_on(point)]
     for goal in directed:
-        sequence.hold(goal.name, goal.sides[0].benefit)
+        sequence.hold(goal.name, goal.sides[0].maximand)
     # A linear membership that is still short has just been raised as far as it goes.
     raised = set(short)
     rising = [
@@ -61,7 +61,7 @@ def improve(
         if goal not in raised or goal.sides[0].segment.curve or goal.membership(point) > 1 - MET
     ]
     for group in _groups(
-        region, [goal for goal in rising if not goal.sides[0].benefit.is_constant]
+        region, [goal for goal in rising if not goal.sides[0].maximand.is_constant]
     ):
         if len(group) == 1 or _raise_values(sequence, group) is Status.UNBOUNDED:
             for goal in group:
@@ -82,11 +82,11 @@ def improve(
 
 def _hold_lines(sequence: Lexicographic, goal: Goal, score: float) -> None:
     if goal.is_directed:
-        sequence.hold(goal.name, goal.sides[0].benefit)
+        sequence.hold(goal.name, goal.sides[0].maximand)
         return
     # Of a soft constraint's slack, only what an uncapped score rests on is kept.
     for side in goal.slopes:
-        sequence.hold(goal.name, side.benefit, side.benefit_at(goal.weight * score))
+        sequence.hold(goal.name, side.maximand, side.maximand_at(goal.weight * score))
 
 
 def _groups(region: Region, goals: Sequence[Goal]) -> list[list[Goal]]:
@@ -107,8 +107,8 @@ def _raise_memberships(sequence: Lexicographic, goals: Sequence[Goal]) -> Sequen
 
 def _raise_values(sequence: Lexicographic, goals: Sequence[Goal]) -> Status:
     sides = [goal.sides[0] for goal in goals]
-    total = combine((1 / side.scale, side.benefit) for side in sides)
+    total = combine((1 / side.scale, side.maximand) for side in sides)
     outcome = sequence.maximise(", ".join(goal.name for goal in goals[:3]), total)
     for goal, side in zip(goals, sides, strict=True):
-        sequence.hold(goal.name, side.benefit)
+        sequence.hold(goal.name, side.maximand)
     return outcome.status

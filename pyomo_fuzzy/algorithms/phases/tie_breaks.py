@@ -14,7 +14,7 @@ from pyomo_fuzzy.reformulate.goals import traded_off
 
 
 def later_criteria(model: CompiledModel) -> list[tuple[str, Expr]]:
-    """Each as a benefit, with its name: every goal's second, then every third, and so on."""
+    """Each as a maximand, with its name: every goal's second, then every third, and so on."""
     found = []
     for goal in model.goals if model.fuzzy_parts.tie_breaks else ():
         if isinstance(goal, DeclaredGoal) and len(goal.segments) == 1:
@@ -24,9 +24,9 @@ def later_criteria(model: CompiledModel) -> list[tuple[str, Expr]]:
                         f"{goal.name}: Lexicographic cannot rank {model.describe(defined)}, which "
                         "fuzzy data define; write that expression into the objective"
                     )
-                benefit = criterion * goal.segments[0].direction
-                found.append((k, f"criterion {k} of {goal.name}", benefit))
-    return [(name, benefit) for _, name, benefit in sorted(found, key=lambda one: one[0])]
+                maximand = criterion * goal.segments[0].direction
+                found.append((k, f"criterion {k} of {goal.name}", maximand))
+    return [(name, maximand) for _, name, maximand in sorted(found, key=lambda one: one[0])]
 
 
 def break_ties(answer: Answer) -> None:
@@ -38,13 +38,13 @@ def break_ties(answer: Answer) -> None:
     for goal in traded_off(answer.goals):
         for side in goal.sides:
             # What lies past a target counts for nothing, but an objective's is only its best.
-            sequence.hold(goal.name, side.benefit, side.target if goal.is_constraint else None)
+            sequence.hold(goal.name, side.maximand, side.target if goal.is_constraint else None)
         if goal.when is not None:
             sequence.hold(goal.name, goal.when)
-    for name, benefit in criteria:
-        outcome = sequence.maximise(name, benefit)
+    for name, maximand in criteria:
+        outcome = sequence.maximise(name, maximand)
         point_of(outcome, name, "it is unbounded; add the constraint or bound that is missing")
-        sequence.hold(name, benefit)
+        sequence.hold(name, maximand)
     answer.x = np.array(sequence.point)
     answer.status = weakest(answer.status, sequence.status)
     if sequence.stuck:

@@ -23,9 +23,9 @@ from pyomo_fuzzy.algorithms.ranges.held import HeldRanges, notes_on_held, with_h
 from pyomo_fuzzy.algorithms.ranges.payoff import PayoffTable
 from pyomo_fuzzy.algorithms.tolerances import (
     AT_LIMIT,
-    CURVED_LIMIT_SLACK,
     LINEAR_NOISE,
     NEAR_POLE,
+    NONLINEAR_LIMIT_SLACK,
     NONLINEAR_NOISE,
 )
 from pyomo_fuzzy.errors import ModelError, UnboundedError
@@ -36,18 +36,18 @@ from pyomo_fuzzy.solvers.problem import Status
 __all__ = ["NoPoint", "RangeFinder", "Ranges", "no_optimum", "point_of"]
 
 
-def _finite_entry(goal: Goal, benefit: Expr, x: list[float], region: Region) -> float:
-    """The benefit at a point that is to give its limit."""
+def _finite_entry(goal: Goal, maximand: Expr, x: list[float], region: Region) -> float:
+    """The maximand at a point that is to give its limit."""
     # A local solver stops just short of a logarithm's pole, at a value set by its tolerance.
     poles = {
         j: x[j] - inner.evaluate(x) / c
-        for op, (inner, *_) in benefit.nodes()
+        for op, (inner, *_) in maximand.nodes()
         if op in ("log", "log10") and inner.is_affine and region.box.range(inner)[0] <= 0
         for j, c in list(inner.linear.items())[:1]
         if inner.evaluate(x) < NEAR_POLE * largest_coefficient(inner)
     }
-    value = benefit.evaluate(x)
-    at_poles = benefit.evaluate([poles.get(j, v) for j, v in enumerate(x)]) if poles else value
+    value = maximand.evaluate(x)
+    at_poles = maximand.evaluate([poles.get(j, v) for j, v in enumerate(x)]) if poles else value
     if -math.inf in (value, at_poles):
         raise UnboundedError(
             f"{goal.name}: it is unbounded, so it has no worst value; state limit="
@@ -121,10 +121,10 @@ class RangeFinder:
         ranges.payoff = {name: {} for name in self._rows}
         for goal in self._aims if self._rows else ():
             side = goal.sides[0]
-            for row, benefit in zip(
-                ranges.payoff.values(), self._column(side.benefit), strict=True
+            for row, maximand in zip(
+                ranges.payoff.values(), self._column(side.maximand), strict=True
             ):
-                row[goal.name] = side.value_of(benefit)
+                row[goal.name] = side.value_of(maximand)
         ranges.point = self._points[-1] if self._points else None
         return ranges
 
@@ -139,7 +139,7 @@ class RangeFinder:
         target, limit, status = side.target, side.limit, Status.OPTIMAL
         if target is None:
             target, status = (
-                self._quotient(goal) if side.segment.quotient else self._best_benefit(goal)
+                self._quotient(goal) if side.segment.quotient else self._best_maximand(goal)
             )
         if limit is None and side.segment.tolerance is not None:
             limit = target - side.segment.tolerance
@@ -150,59 +150,59 @@ class RangeFinder:
         elif limit is None:
             tabled = self._mode == "payoff" and goal.pessimistic is None
             limit, found = (
-                self._worst_entry(goal, side) if tabled else self._worst_benefit(goal, side)
+                self._worst_entry(goal, side) if tabled else self._worst_maximand(goal, side)
             )
             status = weakest(status, found)
             if side.target is None and status is not Status.OPTIMAL:
                 # An unfinished or local search can be beaten by a later one.
-                target = max(target, side.benefit.evaluate(self._best_known(side.benefit)))
-        if side.segment.tolerance is None and target - limit <= self._noise(side.benefit):
+                target = max(target, side.maximand.evaluate(self._best_known(side.maximand)))
+        if side.segment.tolerance is None and target - limit <= self._noise(side.maximand):
             limit = target = min(target, limit)
         return replace(side, target=target, limit=limit), status
 
     def _tanaka_span(self, side: Side, target: float) -> float:
         """The size of the target, or 0 if that is only the solver's noise."""
         size = abs(side.value_of(target))
-        return 0.0 if side.target is None and size <= self._noise(side.benefit) else size
+        return 0.0 if side.target is None and size <= self._noise(side.maximand) else size
 
     def _is_stuck_at_limit(self, side: Side) -> bool:
         if not self._rows or not side.span or side.segment.tolerance is not None:
             return False
-        best = side.benefit.evaluate(self._best_known(side.benefit))
-        return best - side.benefit_at(0) <= AT_LIMIT * side.span
+        best = side.maximand.evaluate(self._best_known(side.maximand))
+        return best - side.maximand_at(0) <= AT_LIMIT * side.span
 
     def _found_limit(self, goal: Goal, side: Side) -> Limit:
-        bound = side.benefit_at(0)
-        if self._points and not side.span and not has_linear_levels(side.benefit):
-            bound -= CURVED_LIMIT_SLACK * self._size(side.benefit)
+        bound = side.maximand_at(0)
+        if self._points and not side.span and not has_linear_levels(side.maximand):
+            bound -= NONLINEAR_LIMIT_SLACK * self._size(side.maximand)
         return Limit(goal.name, "limit", side, bound, goal.when)
 
-    def _noise(self, benefit: Expr) -> float:
-        """The largest difference in the benefit's values that the solver may have made."""
-        exact = has_linear_levels(benefit) and not self._region.nonlinear
+    def _noise(self, maximand: Expr) -> float:
+        """The largest difference in the maximand's values that the solver may have made."""
+        exact = has_linear_levels(maximand) and not self._region.nonlinear
         tolerance, rounding = LINEAR_NOISE if exact else NONLINEAR_NOISE
         # A large variable that never moves adds rounding error, but none of the solver's.
-        columns = np.array([j for j in benefit.columns() if j < len(self._region.lower)], int)
+        columns = np.array([j for j in maximand.columns() if j < len(self._region.lower)], int)
         points = self._known_points()[:, columns]
         steady = np.ptp(points, axis=0) <= rounding * abs(points[0])
-        moving = benefit.substitute(
+        moving = maximand.substitute(
             dict(zip(columns[steady].tolist(), points[0, steady].tolist(), strict=True))
         )
-        return tolerance * self._size(moving) + rounding * self._size(benefit)
+        return tolerance * self._size(moving) + rounding * self._size(maximand)
 
-    def _size(self, benefit: Expr) -> float:
-        if benefit.terms:
-            return max(size_at(benefit, x.tolist()) for x in self._points)
-        return size_at(benefit, self._points[int(abs(self._terms(benefit)).sum(axis=1).argmax())])
+    def _size(self, maximand: Expr) -> float:
+        if maximand.terms:
+            return max(size_at(maximand, x.tolist()) for x in self._points)
+        return size_at(maximand, self._points[int(abs(self._terms(maximand)).sum(axis=1).argmax())])
 
-    def _best_known(self, benefit: Expr) -> np.ndarray:
-        if benefit.terms:
-            return max(self._points, key=benefit.evaluate)
-        return self._points[int(self._terms(benefit).sum(axis=1).argmax())]
+    def _best_known(self, maximand: Expr) -> np.ndarray:
+        if maximand.terms:
+            return max(self._points, key=maximand.evaluate)
+        return self._points[int(self._terms(maximand).sum(axis=1).argmax())]
 
-    def _terms(self, benefit: Expr) -> np.ndarray:
+    def _terms(self, maximand: Expr) -> np.ndarray:
         """Each linear term at each point; with hundreds of goals, one at a time is too slow."""
-        return self._known_points()[:, list(benefit.linear)] * list(benefit.linear.values())
+        return self._known_points()[:, list(maximand.linear)] * list(maximand.linear.values())
 
     def _known_points(self) -> np.ndarray:
         if len(self._stacked) != len(self._points):
@@ -210,14 +210,14 @@ class RangeFinder:
             self._stacked = np.array([x[:width] for x in self._points])
         return self._stacked
 
-    def _optimum(self, name: str, benefit: Expr) -> Outcome:
+    def _optimum(self, name: str, maximand: Expr) -> Outcome:
         start = self._points[-1] if self._points else None
         program = self._region.program
         if start is not None and not program.seconds_left:
             program.last_limit = "time limit"
-            return Outcome(Status.TIME_LIMIT, self._best_known(benefit))
-        outcome = maximise(self._region, name, monotone_core(benefit), start, self._share())
-        if benefit.terms and not as_ratio(benefit):
+            return Outcome(Status.TIME_LIMIT, self._best_known(maximand))
+        outcome = maximise(self._region, name, monotone_core(maximand), start, self._share())
+        if maximand.terms and not as_ratio(maximand):
             outcome = replace(outcome, bound=None)
         if outcome.x is not None:
             self._points.append(outcome.x)
@@ -225,20 +225,20 @@ class RangeFinder:
 
     def _best_outcome(self, goal: Goal) -> Outcome:
         if goal.name not in self._best or self._best[goal.name].x is None:
-            self._best[goal.name] = self._optimum(goal.name, goal.sides[0].benefit)
+            self._best[goal.name] = self._optimum(goal.name, goal.sides[0].maximand)
         return self._best[goal.name]
 
-    def _best_benefit(self, goal: Goal) -> tuple[float, Status]:
+    def _best_maximand(self, goal: Goal) -> tuple[float, Status]:
         side, outcome = goal.sides[0], self._best_outcome(goal)
         advice = f"{no_optimum(side, outcome)}; state target=, or bound the model"
-        return side.benefit.evaluate(point_of(outcome, goal.name, advice)), outcome.status
+        return side.maximand.evaluate(point_of(outcome, goal.name, advice)), outcome.status
 
-    def _worst_benefit(self, goal: Goal, side: Side) -> tuple[float, Status]:
-        benefit = goal.pessimistic or side.benefit
-        outcome = self._optimum(goal.name, -benefit)
+    def _worst_maximand(self, goal: Goal, side: Side) -> tuple[float, Status]:
+        maximand = goal.pessimistic or side.maximand
+        outcome = self._optimum(goal.name, -maximand)
         advice = f"{no_optimum(side, outcome, 'worst')}; state limit=, or bound the model"
         x = point_of(outcome, goal.name, advice).tolist()
-        return _finite_entry(goal, benefit, x, self._region), outcome.status
+        return _finite_entry(goal, maximand, x, self._region), outcome.status
 
     def _quotient(self, goal: Goal) -> tuple[float, Status]:
         if not goal.has_ratio:
@@ -259,15 +259,15 @@ class RangeFinder:
             self._table_status = weakest(*(sequence.status for sequence in self._rows.values()))
             self._table_points = slice(len(self._points), len(self._points) + len(self._rows))
             self._points += [np.array(sequence.point) for sequence in self._rows.values()]
-        if side.benefit.terms:
+        if side.maximand.terms:
             points = (sequence.point for sequence in self._rows.values())
-            worst = min(_finite_entry(goal, side.benefit, x, self._region) for x in points)
+            worst = min(_finite_entry(goal, side.maximand, x, self._region) for x in points)
         else:
-            worst = min(self._column(side.benefit))
+            worst = min(self._column(side.maximand))
         return worst, self._table_status
 
-    def _column(self, benefit: Expr) -> list[float]:
-        """The benefit in each row of the payoff table."""
-        if benefit.terms:
-            return [benefit.evaluate(sequence.point) for sequence in self._rows.values()]
-        return (self._terms(benefit)[self._table_points].sum(axis=1) + benefit.constant).tolist()
+    def _column(self, maximand: Expr) -> list[float]:
+        """The maximand in each row of the payoff table."""
+        if maximand.terms:
+            return [maximand.evaluate(sequence.point) for sequence in self._rows.values()]
+        return (self._terms(maximand)[self._table_points].sum(axis=1) + maximand.constant).tolist()

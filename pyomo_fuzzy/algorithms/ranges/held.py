@@ -65,12 +65,12 @@ def with_held_range(goal: Goal, held: HeldRanges) -> Goal:
 def _filled(goal: Goal, side: Side, target: _End, limit: _End) -> Side:
     sense = side.segment.direction
 
-    def benefit(stated: float | None, end: _End) -> float | None:
+    def maximand(stated: float | None, end: _End) -> float | None:
         if stated is not None or end is None:
             return stated
         return sense * ((end[sense < 0] if isinstance(end, tuple) else end) - side.offset)
 
-    best, worst = benefit(side.target, target), benefit(side.limit, limit)
+    best, worst = maximand(side.target, target), maximand(side.limit, limit)
     if best is not None and side.segment.tolerance is not None:
         worst = best - side.segment.tolerance
     if best is not None and worst is not None and best < worst:

@@ -71,11 +71,11 @@ class PayoffTable:
                 sequence.hold_membership(goal)
             else:
                 # "About" without a range yet: come as near the target as possible.
-                gaps = [side.benefit - (side.target or 0.0) for side in goal.sides]
+                gaps = [side.maximand - (side.target or 0.0) for side in goal.sides]
                 nearness = combine((0.5, gap - abs(gap)) for gap in gaps)
                 point_of(sequence.maximise(goal.name, nearness, self._share()), goal.name, "")
                 for side in goal.sides:
-                    sequence.hold(goal.name, side.benefit, side.target)
+                    sequence.hold(goal.name, side.maximand, side.target)
         return sequence
 
     def _is_short_of_time(self) -> bool:
@@ -98,7 +98,7 @@ class PayoffTable:
         x = sequence.point
         level = min(sequence.memberships(self._soft))
         limits = [
-            Limit(goal.name, "hold", side, min(side.benefit_at(level), side.benefit.evaluate(x)))
+            Limit(goal.name, "hold", side, min(side.maximand_at(level), side.maximand.evaluate(x)))
             for goal in nonlinear
             for side in goal.slopes
         ]
@@ -116,12 +116,12 @@ class PayoffTable:
             sequence.x, sequence.status = outcome.x, weakest(outcome.status)
             sequence.keep_optimal(outcome)
         else:
-            outcome = sequence.maximise(goal.name, side.benefit, self._share())
+            outcome = sequence.maximise(goal.name, side.maximand, self._share())
         advice = f"{no_optimum(side, outcome)}; state target=, or bound the model"
         ceiling = math.inf if outcome.bound is None else outcome.bound
         if outcome.status is Status.UNBOUNDED and side.target is not None and side.target < ceiling:
             # With no best value, the target stands in for it.
-            point_of(sequence.reach(goal.name, side.benefit, side.target), goal.name, advice)
+            point_of(sequence.reach(goal.name, side.maximand, side.target), goal.name, advice)
         else:
             point_of(outcome, goal.name, advice)
-            sequence.hold(goal.name, side.benefit)
+            sequence.hold(goal.name, side.maximand)

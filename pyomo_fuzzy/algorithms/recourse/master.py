@@ -128,20 +128,20 @@ class Master:
         with self.engine() as (engine, options):
             setting = engine.setting(options)
             sides = [(goal.name, goal.sides[0]) for goal in setting.traded]
-            benefits = [(name, side.benefit) for name, side in sides] or [("the model", Expr())]
+            maximands = [(name, side.maximand) for name, side in sides] or [("the model", Expr())]
             sequence, outcome = Lexicographic(setting.stated_region()), None
-            for left, (name, benefit) in zip(range(len(benefits), 0, -1), benefits, strict=True):
-                step = sequence.maximise(name, benefit, 1.0 if left <= optional + 1 else 0.5)
+            for left, (name, maximand) in zip(range(len(maximands), 0, -1), maximands, strict=True):
+                step = sequence.maximise(name, maximand, 1.0 if left <= optional + 1 else 0.5)
                 outcome = step if left > optional else outcome
                 if step.x is None:
                     break
-                sequence.hold(name, benefit)
+                sequence.hold(name, maximand)
         assert outcome is not None
         if outcome.x is None:
             return outcome, []
-        bound = outcome.bound if len(benefits) - optional == 1 else None
+        bound = outcome.bound if len(maximands) - optional == 1 else None
         bound = None if bound is None or not sides else sides[0][1].value_of(bound)
-        values = [side.value_of(side.benefit.evaluate(sequence.point)) for _, side in sides]
+        values = [side.value_of(side.maximand.evaluate(sequence.point)) for _, side in sides]
         return replace(outcome, x=sequence.x, bound=bound), values
 
     def deciding_data(self, x: np.ndarray, copy: Copy, only: str | None = None) -> np.ndarray:

@@ -55,7 +55,7 @@ def _best_when_plausible(model: CompiledModel, answer: Answer) -> None:
     sequence.hold_all([goal for goal in traded if not goal.is_directed])
     for goal in (goal for goal in traded if goal.is_directed):
         [side], aim = goal.sides, aims[goal.family[0]]
-        sequence.hold(goal.name, side.benefit)
+        sequence.hold(goal.name, side.maximand)
         terms.append((side.segment.direction / (side.span or 1.0), aim.expr.substitute(plausible)))
     if terms and (answer.method is None or answer.method.second_phase):
         sequence.maximise("the value at the most plausible data", combine(terms))

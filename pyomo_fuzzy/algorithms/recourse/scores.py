@@ -35,8 +35,8 @@ def scored(stages: Stages, case: Case, method: Method, work: Work) -> tuple[Stag
     with work.engine(lifted) as (engine, options):
         region, goals = engine.setting(options).search_space(method, options.weights)
         traded = traded_off(goals)
-        region, benefits, direction = aggregate(region, traded, method)
-        aims = [(f"score {k + 1}", one * direction, direction) for k, one in enumerate(benefits)]
+        region, maximands, direction = aggregate(region, traded, method)
+        aims = [(f"score {k + 1}", one * direction, direction) for k, one in enumerate(maximands)]
         if options.pareto and method.second_phase and len(traded) > 1:
             builder = RegionBuilder(region, "second phase")
             if method.second_phase == "memberships":
@@ -45,13 +45,13 @@ def scored(stages: Stages, case: Case, method: Method, work: Work) -> tuple[Stag
             sides = [goal.sides[0] for goal in traded if goal.is_directed and goal.when is None]
             if sides:
                 aims.append(
-                    ("the sum of values", combine((1 / s.scale, s.benefit) for s in sides), 1)
+                    ("the sum of values", combine((1 / s.scale, s.maximand) for s in sides), 1)
                 )
             region = builder.close()
         flat, back = flattened(region, len(stages.waits))
     waits = np.append(stages.waits, (flat.lower < flat.upper)[len(stages.waits) :])
     flat.goals = [objective(name, back(expr), sense) for name, expr, sense in aims]
-    return stages_of(flat, waits), len(benefits)
+    return stages_of(flat, waits), len(maximands)
 
 
 def worst_limits(stages: Stages, cases: list[Case], work: Work) -> HeldRanges:

@@ -34,10 +34,12 @@ class Conditions:
         self, problem: Problem, x: np.ndarray, goals: Sequence[Goal], by_value: bool
     ) -> None:
         self._x = x.tolist()
-        smooth = not all(is_piecewise_linear(side.benefit) for goal in goals for side in goal.sides)
-        curved = smooth or bool(problem.nonlinear_rows)
-        self._near = ACTIVE_ON_CURVE if curved else ACTIVE_AT_VERTEX
-        self._noise = GRADIENT_NOISE if curved else 0.0
+        smooth = not all(
+            is_piecewise_linear(side.maximand) for goal in goals for side in goal.sides
+        )
+        nonlinear = smooth or bool(problem.nonlinear_rows)
+        self._near = ACTIVE_ON_CURVE if nonlinear else ACTIVE_AT_VERTEX
+        self._noise = GRADIENT_NOISE if nonlinear else 0.0
         #: Each pull: the goal's position, and a direction in which its membership rises.
         self._pulls: list[tuple[int, _Vector]] = []
         #: Each kink: the pulls whose sum bounds it, and its direction.
@@ -50,7 +52,7 @@ class Conditions:
 
     def _add_goal(self, k: int, goal: Goal, by_value: bool) -> None:
         if by_value:
-            self._add_pull(k, goal.sides[0].benefit, 1.0)
+            self._add_pull(k, goal.sides[0].maximand, 1.0)
             return
         if not goal.is_on(self._x):
             self._pulls.append((k, {}))
@@ -63,11 +65,11 @@ class Conditions:
             if side.membership_at(share) <= membership + self._near:
                 for (start, low), (end, high) in pairwise(side.curve):
                     if start - self._near <= share <= end + self._near:
-                        self._add_pull(k, side.benefit, (high - low) / (end - start) / side.span)
+                        self._add_pull(k, side.maximand, (high - low) / (end - start) / side.span)
 
-    def _add_pull(self, k: int, benefit: Expr, factor: float) -> None:
+    def _add_pull(self, k: int, maximand: Expr, factor: float) -> None:
         smooth = []
-        for c, node in benefit.terms:
+        for c, node in maximand.terms:
             inner = node.args[0]
             at_zero = abs(inner.evaluate(self._x)) <= self._near * size_at(inner, self._x)
             if node.op == "abs" and at_zero:
@@ -75,7 +77,7 @@ class Conditions:
             else:
                 smooth.append((c, node))
         self._pulls.append(
-            (k, gradient(Expr(benefit.linear, 0.0, tuple(smooth)) * factor, self._x))
+            (k, gradient(Expr(maximand.linear, 0.0, tuple(smooth)) * factor, self._x))
         )
 
     def _active_normals(self, problem: Problem, x: np.ndarray) -> sparse.csr_array:
@@ -84,10 +86,12 @@ class Conditions:
         rows = sparse.vstack(
             [sparse.eye_array(len(x)), problem.matrix, _matrix(slopes, len(x))]
         ).tocsr()
-        curved = problem.nonlinear_rows
-        values = np.concatenate([x, problem.matrix @ x, [r.expr.evaluate(self._x) for r in curved]])
-        lower = np.concatenate([problem.lower, problem.row_lower, [r.lower for r in curved]])
-        upper = np.concatenate([problem.upper, problem.row_upper, [r.upper for r in curved]])
+        nonlinear = problem.nonlinear_rows
+        values = np.concatenate(
+            [x, problem.matrix @ x, [r.expr.evaluate(self._x) for r in nonlinear]]
+        )
+        lower = np.concatenate([problem.lower, problem.row_lower, [r.lower for r in nonlinear]])
+        upper = np.concatenate([problem.upper, problem.row_upper, [r.upper for r in nonlinear]])
         lengths = np.sqrt(rows.multiply(rows).sum(axis=1))
         near = self._near * (abs(rows) @ abs(x) + lengths)
         rows = sparse.diags_array(1 / np.where(lengths > 0, lengths, 1.0)) @ rows
@@ -183,7 +187,7 @@ def require_convex(problem: Problem, goals: Sequence[Goal], by_value: bool) -> N
     way_out = "so the optimality conditions do not settle it; use sweep(weights=[...]) instead"
     for goal in goals:
         for side in goal.sides:
-            if not is_convex(-side.benefit, box) or (side.convex_kinks and not by_value):
+            if not is_convex(-side.maximand, box) or (side.convex_kinks and not by_value):
                 raise ModelError(f"stability: {goal.name} is not provably convex, {way_out}")
     if not all(is_convex_row(row, box) for row in problem.nonlinear_rows):
         raise ModelError(f"stability: a constraint is not provably convex, {way_out}")

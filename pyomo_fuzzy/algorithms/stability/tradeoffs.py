@@ -89,7 +89,7 @@ def _is_kinked(side: Side, x: list[float]) -> bool:
         return True
     return any(
         _has_kink(node.args[0] if node.op == "abs" and c < 0 else Expr(terms=((c, node),)), x)
-        for c, node in side.benefit.terms
+        for c, node in side.maximand.terms
     )
 
 

@@ -22,7 +22,7 @@ def search_corners(explorer: Explorer, most: float = math.inf) -> bool:
     while gaps:
         if len(explorer.points) > most:
             return False
-        queries = [Query(_normal(*gap)[None], explorer.no_floors) for gap in gaps]
+        queries = [Query(_normal(*gap)[None], explorer.no_bounds) for gap in gaps]
         found, searched, gaps = explorer.ask(queries), gaps, []
         for point, (left, right) in zip(found, searched, strict=True):
             if point is None:

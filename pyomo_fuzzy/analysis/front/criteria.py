@@ -24,7 +24,7 @@ class Criterion:
 
     goal: Goal
     #: What a solver maximises. It may lag behind `exact`, but can rise to it.
-    benefit: Expr
+    maximand: Expr
     #: None for a membership.
     exact: Expr | None
     #: Functions of integers with whole coefficients, whose lowest is the count of steps.
@@ -67,7 +67,7 @@ class Criteria:
         self.region: Region = builder.close()
         #: How many columns make a point; later ones belong to single queries.
         self.width = max(self.region.columns, default=len(region.lower) - 1) + 1
-        self.is_linear = not self.region.nonlinear and all(c.benefit.is_affine for c in self)
+        self.is_linear = not self.region.nonlinear and all(c.maximand.is_affine for c in self)
 
     def __len__(self) -> int:
         return len(self._criteria)
@@ -93,14 +93,14 @@ def _criterion(
     if is_graded:
         scale = counts[0].constant if counts else 1.0
         return Criterion(goal, add_membership(builder, goal) * scale, None, counts, scale)
-    exact = counts[0] if counts else goal.sides[0].benefit
-    benefit = -builder.cost(goal.name, -exact) if is_piecewise_linear(exact) else exact
-    return Criterion(goal, benefit, exact, counts)
+    exact = counts[0] if counts else goal.sides[0].maximand
+    maximand = -builder.cost(goal.name, -exact) if is_piecewise_linear(exact) else exact
+    return Criterion(goal, maximand, exact, counts)
 
 
 def _value_counts(goal: Goal, steps: Steps) -> tuple[Expr, ...]:
-    """The goal's benefit as a count of steps, if it moves in any."""
-    expr = steps.over_integers(goal.sides[0].benefit)
+    """The goal's maximand as a count of steps, if it moves in any."""
+    expr = steps.over_integers(goal.sides[0].maximand)
     step = None if expr is None else step_of(expr.without_constant())
     return () if expr is None or step is None else (_in_steps(expr.without_constant(), step),)
 
@@ -109,7 +109,7 @@ def _membership_counts(goal: Goal, steps: Steps) -> tuple[Expr, ...]:
     """The steps in a membership of 1, and then those that its switch and each slope allow."""
     slopes = []
     for side in goal.slopes:
-        above = steps.over_integers(side.benefit - side.benefit_at(0))
+        above = steps.over_integers(side.maximand - side.maximand_at(0))
         step = None if above is None or side.segment.curve else step_of(above)
         step = step and common_step([step, side.span])
         if above is None or not step:

@@ -27,11 +27,11 @@ class Exchanges:
 
     def __init__(self, criteria: Criteria, problem: Problem) -> None:
         self._problem, self._width = problem, criteria.width
-        self._constants = np.array([criterion.benefit.constant for criterion in criteria])
-        benefits = [dense(criterion.benefit, self._width) for criterion in criteria]
+        self._constants = np.array([criterion.maximand.constant for criterion in criteria])
+        maximands = [dense(criterion.maximand, self._width) for criterion in criteria]
         rows = problem.matrix[:, : self._width].toarray()
         # A last column of zeros lets a unit be added or dropped alone.
-        self._matrix = np.pad(np.vstack([benefits, rows]), [(0, 0), (0, 1)])
+        self._matrix = np.pad(np.vstack([maximands, rows]), [(0, 0), (0, 1)])
 
     @classmethod
     def of(cls, criteria: Criteria) -> Exchanges | None:
@@ -43,8 +43,8 @@ class Exchanges:
 
     def improve(self, query: Query, near: Sequence[np.ndarray]) -> Query:
         """The query, starting from the best point that exchanges reach from its own or `near`."""
-        start, count = query.start, len(query.floors)
-        lower = np.append(query.floors - self._constants, self._problem.row_lower)[:, None]
+        start, count = query.start, len(query.lower_bounds)
+        lower = np.append(query.lower_bounds - self._constants, self._problem.row_lower)[:, None]
         upper = np.append([math.inf] * count, self._problem.row_upper)[:, None]
         cost = query.stages[0] @ self._matrix[:count]
         best = -math.inf if start is None else cost[:-1] @ start

@@ -19,7 +19,7 @@ from pyomo_fuzzy.solvers.problem import Status
 
 #: Answers queries, in their order.
 Runner = Callable[[Sequence[Query]], Iterator[Reply]]
-#: How many of the points just below a query's floors are tried as sources of its start.
+#: How many of the points just below a query's lower bounds are tried as sources of its start.
 _NEAR_MISSES = 4
 
 
@@ -37,7 +37,7 @@ class OutOfTime(Exception):
     """The call's time limit has passed."""
 
 
-class Endless(Exception):
+class UnboundedGoal(Exception):
     """The criterion at `position` has no best value."""
 
     def __init__(self, position: int, outcome: Outcome) -> None:
@@ -62,12 +62,12 @@ class Explorer:
         #: The part of the remaining time that one query may take.
         self.share = 1.0
         self.solves = 0
-        self.no_floors = np.full(count, -math.inf)
-        self._sizes = np.array([largest_coefficient(c.benefit) for c in criteria])
+        self.no_bounds = np.full(count, -math.inf)
+        self._sizes = np.array([largest_coefficient(c.maximand) for c in criteria])
         self._noise_sizes = np.zeros(count)
         self._exchanges = Exchanges.of(criteria)
         self._least, self._most = np.array(
-            [criteria.region.box.range(c.benefit) for c in criteria]
+            [criteria.region.box.range(c.maximand) for c in criteria]
         ).T
 
     @property
@@ -87,13 +87,13 @@ class Explorer:
 
     @property
     def resolution(self) -> np.ndarray:
-        """How far above a point a floor must lie for a solver to see that the point misses it."""
-        coefficients = np.array([largest_coefficient(c.benefit) for c in self.criteria])
+        """How far above a point a bound must lie for a solver to see that the point misses it."""
+        coefficients = np.array([largest_coefficient(c.maximand) for c in self.criteria])
         return np.maximum(2 * self.noise, tolerances.CLEAR_MISS * coefficients)
 
     def find_extremes(self) -> None:
         """The best point for each criterion. It also shows that there is a front to find."""
-        found = self.maximise([(k, self.no_floors) for k in range(self.count)])
+        found = self.maximise([(k, self.no_bounds) for k in range(self.count)])
         if not any(found):
             if self.doubt is not None and self.doubt.status is Status.TIME_LIMIT:
                 raise OutOfTime
@@ -102,18 +102,20 @@ class Explorer:
             self._most = self.values.max(axis=0)
 
     def maximise(self, questions: Sequence[tuple[int, np.ndarray]]) -> list[Point | None]:
-        """For each (k, floors), the best point in criterion k that is above the floors."""
-        queries = [self._with_better_start(self._query(k, floors)) for k, floors in questions]
+        """For each (k, lower_bounds), the best point in criterion k that is above them."""
+        queries = [
+            self._with_better_start(self._query(k, lower_bounds)) for k, lower_bounds in questions
+        ]
         found = []
-        for (k, floors), query, reply in zip(
+        for (k, lower_bounds), query, reply in zip(
             questions, queries, self._runner(queries), strict=True
         ):
             point = self._point(query, reply)
             if point is None and reply.outcome.status is Status.INFEASIBLE:
-                self.unreachable.append(floors)
+                self.unreachable.append(lower_bounds)
             elif point is not None and self._is_resolved(query, reply):
                 better = point.values[k] + self.criteria.is_stepped
-                self.unreachable.append(np.where(np.arange(self.count) == k, better, floors))
+                self.unreachable.append(np.where(np.arange(self.count) == k, better, lower_bounds))
             found.append(point)
         return found
 
@@ -136,23 +138,25 @@ class Explorer:
         self.points = list(points)
         self.values = np.array([point.values for point in points])
 
-    def _query(self, k: int, floors: np.ndarray) -> Query:
-        above = np.flatnonzero((self.values >= floors).all(axis=1))
+    def _query(self, k: int, lower_bounds: np.ndarray) -> Query:
+        above = np.flatnonzero((self.values >= lower_bounds).all(axis=1))
         start = self.points[above[self.values[above, k].argmax()]].x if len(above) else None
         stages = np.eye(self.count)[[k, *(j for j in range(self.count) if j != k)]]
         if not self.criteria.is_stepped:
-            return Query(stages, floors, start, self.share)
+            return Query(stages, lower_bounds, start, self.share)
         # One step of criterion k outweighs all that the others can gain, so one solve breaks
         # the ties too (Mavrotas's augmented method).
-        weight = 1 + np.delete(self._most - np.maximum(floors, self._least), k).clip(0).sum()
+        weight = 1 + np.delete(self._most - np.maximum(lower_bounds, self._least), k).clip(0).sum()
         if weight * self._sizes[k] + self._sizes.sum() <= tolerances.LARGEST_RESOLVED:
-            return Query(np.where(stages[:1], np.ceil(weight), 1.0), floors, start, self.share)
-        return Query(stages[:1], floors, start, self.share)
+            return Query(
+                np.where(stages[:1], np.ceil(weight), 1.0), lower_bounds, start, self.share
+            )
+        return Query(stages[:1], lower_bounds, start, self.share)
 
     def _with_better_start(self, query: Query) -> Query:
         if self._exchanges is None or not self.points:
             return query
-        shortfalls = ((query.floors - self.values).clip(0) / self.spans).sum(axis=1)
+        shortfalls = ((query.lower_bounds - self.values).clip(0) / self.spans).sum(axis=1)
         below = np.flatnonzero(shortfalls)
         nearest = below[np.argsort(shortfalls[below], kind="stable")[:_NEAR_MISSES]]
         return self._exchanges.improve(query, [self.points[i].x for i in nearest])
@@ -167,7 +171,7 @@ class Explorer:
         outcome = reply.outcome
         self.solves += reply.stage + 1
         if outcome.status is Status.UNBOUNDED:
-            raise Endless(int(query.stages[reply.stage].argmax()), outcome)
+            raise UnboundedGoal(int(query.stages[reply.stage].argmax()), outcome)
         if outcome.status in (Status.TIME_LIMIT, Status.LOCAL) or not outcome.proved:
             self.doubt = outcome
         point = None

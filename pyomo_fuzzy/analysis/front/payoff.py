@@ -40,7 +40,7 @@ def ranges_of(
     for goal in goals:
         if not goal.has_range:
             [side] = goal.sides
-            column = {name: side.benefit.evaluate(x) for name, x in rows.items()}
+            column = {name: side.maximand.evaluate(x) for name, x in rows.items()}
             target = column[goal.name] if side.target is None else side.target
             if side.segment.tolerance is not None:
                 limit = target - side.segment.tolerance
@@ -56,5 +56,5 @@ def ranges_of(
         ranges.goals.append(goal)
     for name, x in rows.items():
         sides = ((goal.name, goal.sides[0]) for goal in aims)
-        ranges.payoff[name] = {n: side.value_of(side.benefit.evaluate(x)) for n, side in sides}
+        ranges.payoff[name] = {n: side.value_of(side.maximand.evaluate(x)) for n, side in sides}
     return ranges

@@ -67,8 +67,8 @@ def front_of(findings: Findings, engine: Engine, setting: Setting, options: Opti
         counted = [goal for goal in ranges.goals if goal.name in findings.names]
         for point in points:
             x, outcome = point.x.tolist(), point.outcome
-            grades = [goal.membership(x) for goal in counted]
-            score = math.nan if any(map(math.isnan, grades)) else min(grades)
+            memberships = [goal.membership(x) for goal in counted]
+            score = math.nan if any(map(math.isnan, memberships)) else min(memberships)
             is_sure = findings.stop is None or explorer.is_proved(point)
             status = (
                 outcome.status if is_sure or outcome.status is Status.LOCAL else Status.TIME_LIMIT

@@ -23,7 +23,7 @@ from pyomo_fuzzy.algorithms.ranges.finder import NoPoint, no_optimum
 from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.analysis.front.corners import search_corners
 from pyomo_fuzzy.analysis.front.criteria import Criteria
-from pyomo_fuzzy.analysis.front.explorer import Endless, Explorer, OutOfTime, Runner
+from pyomo_fuzzy.analysis.front.explorer import Explorer, OutOfTime, Runner, UnboundedGoal
 from pyomo_fuzzy.analysis.front.parallel import WIDTH, Workers
 from pyomo_fuzzy.analysis.front.payoff import gives_ranges
 from pyomo_fuzzy.analysis.front.report import Findings, front_of
@@ -164,8 +164,8 @@ def _search(
             )
             explorer.find_extremes()
             break
-        except Endless as endless:
-            _cap(findings, criteria, endless)
+        except UnboundedGoal as unbounded:
+            _cap(findings, criteria, unbounded)
     if count is None:
         findings.is_complete = search_corners(explorer) if has_edges else search_zones(explorer)
         return
@@ -185,13 +185,13 @@ def _find_ranges(setting: Setting, findings: Findings) -> None:
         findings.no_ranges = f"No memberships, for want of ranges. {error}"
 
 
-def _cap(findings: Findings, criteria: Criteria, endless: Endless) -> None:
+def _cap(findings: Findings, criteria: Criteria, unbounded: UnboundedGoal) -> None:
     """Let a goal that has no best value count only as far as its target."""
-    goal = criteria[endless.position].goal
+    goal = criteria[unbounded.position].goal
     side = goal.sides[0]
     if side.target is None or goal.name in findings.capped:
         raise UnboundedError(
-            f"{goal.name}: {no_optimum(side, endless.outcome)}, and the front has no end; state "
+            f"{goal.name}: {no_optimum(side, unbounded.outcome)}, and the front has no end; state "
             "target=, or bound the model"
         ) from None
     findings.capped.append(goal.name)

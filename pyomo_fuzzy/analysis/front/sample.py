@@ -75,11 +75,14 @@ class _Midpoints:
             # Much narrower gaps wait until the wide ones have been halved.
             if self._distances[best] <= max(tolerances.FINEST_SAMPLE, widest / 2):
                 break
-            goal, floors = self._goals.item(best), self._places[best].copy()
-            self._visit(floors)
-            floors[goal] = -math.inf
+            goal, lower_bounds = self._goals.item(best), self._places[best].copy()
+            self._visit(lower_bounds)
+            lower_bounds[goal] = -math.inf
             questions.append(
-                (goal, np.ceil(floors) if self._explorer.criteria.is_stepped else floors)
+                (
+                    goal,
+                    np.ceil(lower_bounds) if self._explorer.criteria.is_stepped else lower_bounds,
+                )
             )
         return questions
 

@@ -22,8 +22,8 @@ def common_step(numbers: Sequence[float]) -> float | None:
     for unit in (1.0, sizes.min()):
         scale = _common_denominator(sizes / unit)
         if scale is not None:
-            whole = np.round(sizes / unit * scale).astype(np.int64)
-            return float(unit * np.gcd.reduce(whole) / scale)
+            integers = np.round(sizes / unit * scale).astype(np.int64)
+            return float(unit * np.gcd.reduce(integers) / scale)
     return None
 
 

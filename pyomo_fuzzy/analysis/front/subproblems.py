@@ -1,4 +1,4 @@
-"""One question to the solver: the best point for some weights, with a floor under each goal."""
+"""One question to the solver: the best point for some weights, with a bound on each goal."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from pyomo_fuzzy.solvers.problem import Status
 class Query(NamedTuple):
     #: Rows of weights. Each weighted sum is maximised in turn, and then held.
     stages: np.ndarray
-    floors: np.ndarray
+    lower_bounds: np.ndarray
     start: np.ndarray | None = None
     #: The part of the remaining time that a search over integers may take.
     share: float = 1.0
@@ -43,25 +43,27 @@ class Reply(NamedTuple):
 
 @np.errstate(all="ignore")
 def answer(criteria: Criteria, query: Query) -> Reply:
-    """Solve one query. A point that comes back is checked against floors of whole steps."""
+    """Solve one query. A point that comes back is checked against lower bounds of whole steps."""
     solvers = criteria.region.program.solvers
     before = solvers.solver_seconds
-    builder = RegionBuilder(criteria.region, "floors")
-    for criterion, floor in zip(criteria, query.floors.tolist(), strict=True):
-        if floor > -math.inf and criteria.is_stepped:
-            for count in _floored(criterion, floor):
-                _add_whole_floor(builder, criteria.region, criterion.goal.name, count, floor)
-        elif floor > -math.inf:
-            scale = 1 / largest_coefficient(criterion.benefit)
-            builder.add(criterion.goal.name, criterion.benefit * scale, floor * scale)
+    builder = RegionBuilder(criteria.region, "lower bounds")
+    for criterion, lower_bound in zip(criteria, query.lower_bounds.tolist(), strict=True):
+        if lower_bound > -math.inf and criteria.is_stepped:
+            for count in _bounded(criterion, lower_bound):
+                _add_integer_bound(
+                    builder, criteria.region, criterion.goal.name, count, lower_bound
+                )
+        elif lower_bound > -math.inf:
+            scale = 1 / largest_coefficient(criterion.maximand)
+            builder.add(criterion.goal.name, criterion.maximand * scale, lower_bound * scale)
     outcome, stage = _maximise(criteria, builder.close(), query)
     seconds = solvers.solver_seconds - before
     if outcome.x is None:
         return Reply(outcome, None, None, seconds, stage)
     point = outcome.x.tolist()
     values = criteria.values(point)
-    if criteria.is_stepped and (values < query.floors).any():
-        name = criteria[int(np.argmax(values < query.floors))].goal.name
+    if criteria.is_stepped and (values < query.lower_bounds).any():
+        name = criteria[int(np.argmax(values < query.lower_bounds))].goal.name
         raise SolverError(
             f"{name}: the solver cannot tell two of its values apart; round its coefficients"
         )
@@ -75,16 +77,16 @@ def _maximise(criteria: Criteria, region: Region, query: Query) -> tuple[Outcome
     sums = [
         (
             ", ".join(criteria[k].goal.name for k in np.flatnonzero(weights)[:3]),
-            combine((w, c.benefit) for w, c in zip(weights.tolist(), criteria, strict=True) if w),
+            combine((w, c.maximand) for w, c in zip(weights.tolist(), criteria, strict=True) if w),
         )
         for weights in query.stages
     ]
-    name, benefit = sums[0]
+    name, maximand = sums[0]
     share = query.share / len(sums)
     if criteria.is_stepped and criteria.is_linear:
         # Unscaled, since whole costs let a search round its bounds.
-        return solve_once(region, region.problem(-benefit, query.start), share), 0
-    first = maximise(region, name, benefit, query.start, share)
+        return solve_once(region, region.problem(-maximand, query.start), share), 0
+    first = maximise(region, name, maximand, query.start, share)
     if first.x is None or len(sums) == 1:
         return first, 0
     sequence = Lexicographic(region, first.x)
@@ -95,41 +97,41 @@ def _maximise(criteria: Criteria, region: Region, query: Query) -> tuple[Outcome
         outcome = sequence.maximise(*sums[stage], share)
         if outcome.status is Status.UNBOUNDED:
             return outcome, stage
-    # A curved hold often leaves one point, which a local solver then cannot find again.
+    # A nonlinear hold often leaves one point, which a local solver then cannot find again.
     is_lost = sequence.stuck and not criteria.is_linear and sequence.status is Status.LOCAL
     status = first.status if is_lost else sequence.status
     return Outcome(status, sequence.x, solver=first.solver, limit=region.program.last_limit), stage
 
 
-def _floored(criterion: Criterion, floor: float) -> Sequence[Expr]:
-    """What must reach the floor. Rows over the integers alone are exact at any size."""
-    if criterion.exact is None and floor <= 0:
+def _bounded(criterion: Criterion, lower_bound: float) -> Sequence[Expr]:
+    """What must reach the lower bound. Rows over the integers alone are exact at any size."""
+    if criterion.exact is None and lower_bound <= 0:
         return []
     is_affine = all(count.is_affine for count in criterion.counts)
-    return criterion.counts if is_affine else [criterion.benefit]
+    return criterion.counts if is_affine else [criterion.maximand]
 
 
-def _add_whole_floor(
-    builder: RegionBuilder, region: Region, name: str, count: Expr, floor: float
+def _add_integer_bound(
+    builder: RegionBuilder, region: Region, name: str, count: Expr, lower_bound: float
 ) -> None:
-    rest, floor = count.without_constant(), floor - count.constant
+    rest, lower_bound = count.without_constant(), lower_bound - count.constant
     largest = largest_coefficient(rest)
-    is_huge = max(largest, abs(floor)) > tolerances.LARGEST_RESOLVED
+    is_huge = max(largest, abs(lower_bound)) > tolerances.LARGEST_RESOLVED
     if is_huge and rest.is_affine and all(map(partial(_is_integer, region), rest.linear)):
         # As in long addition: each digit's row passes a whole carry on to the next.
         carry, reach = Expr(), (0.0, 0.0)
         while largest_coefficient(rest) > tolerances.BASE:
             higher = {j: float(round(c / tolerances.BASE)) for j, c in rest.linear.items()}
             digits = rest - Expr(higher) * tolerances.BASE
-            floor, last = divmod(floor, tolerances.BASE)
+            lower_bound, last = divmod(lower_bound, tolerances.BASE)
             low, high = np.add(region.box.range(digits), reach) - last
             reach = np.floor(low / tolerances.BASE), np.floor(high / tolerances.BASE)
             passed = builder.column(f"{name} carry", *reach, integer=True)
             builder.add(name, digits + carry - passed * tolerances.BASE, last)
             rest, carry = Expr({j: c for j, c in higher.items() if c}), passed
-        builder.add(name, rest + carry, floor)
+        builder.add(name, rest + carry, lower_bound)
     else:
-        builder.add(name, rest, floor - 0.5 * (largest >= tolerances.EASED_FROM))
+        builder.add(name, rest, lower_bound - 0.5 * (largest >= tolerances.EASED_FROM))
 
 
 def _is_integer(region: Region, j: int) -> bool:

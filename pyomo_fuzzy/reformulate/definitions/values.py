@@ -119,17 +119,17 @@ class _Values:
         except ModelError:
             # No objective was read at any level, so there is nothing to agree with.
             return [self._likeliest[j] for j in columns]
-        benefit = Expr()
+        maximand = Expr()
         if goal is not None:
             declared = self._goals[goal]
-            benefit = at_point(declared.expr, self._x) * declared.segments[0].direction
-        if not benefit.is_affine or total_weight(weights) != 1:
+            maximand = at_point(declared.expr, self._x) * declared.segments[0].direction
+        if not maximand.is_affine or total_weight(weights) != 1:
             # No one value of each parameter need give what was read.
             defined = self._model.defined
             return [self._read(defined[j], self.uses.sense(j), goal) for j in columns]
         definitions, parameters = self._behind(columns)
         for j in parameters:
-            sense = benefit.linear.get(j) or self.uses.sense(j)
+            sense = maximand.linear.get(j) or self.uses.sense(j)
             self._point[j] = self._read(Expr.column(j), 1 if sense > 0 else -1, goal)
         for one in definitions:
             self._point[one.column] = one.expr.evaluate(self._point)

@@ -59,8 +59,8 @@ def draw(
     label = "efficient points" if proved else "best points found"
     if parallel or len(shown) > 3:
         ax = axes(ax)
-        ways = np.array([-1 if sense == "minimize" else 1 for sense in senses])
-        _on_parallel_axes(ax, values, star, ways, [label, chosen], titles)
+        signs = np.array([-1 if sense == "minimize" else 1 for sense in senses])
+        _on_parallel_axes(ax, values, star, signs, [label, chosen], titles)
     else:
         ax = axes(ax) if len(shown) == 2 or ax is not None else _axes_in_space()
         # Between the points of an integer or nonconvex model there may be nothing.
@@ -109,29 +109,29 @@ def _on_parallel_axes(
     ax: Axes,
     values: np.ndarray,
     star: np.ndarray | None,
-    ways: np.ndarray,
+    signs: np.ndarray,
     labels: Sequence[str],
     titles: Sequence[str],
 ) -> None:
     """Each axis runs from the goal's worst value, at the bottom, to its best."""
     from matplotlib.collections import LineCollection
 
-    gains = (values if star is None else np.vstack([values, star])) * ways
+    gains = (values if star is None else np.vstack([values, star])) * signs
     low, high = gains.min(axis=0), gains.max(axis=0)
     heights = np.divide(gains - low, high - low, out=np.ones_like(gains), where=high > low)
-    places = np.arange(len(ways))
+    places = np.arange(len(signs))
     paths = [np.column_stack([places, row]) for row in heights[: len(values)]]
     faint = min(0.8, 4 / np.sqrt(len(values)))
     ax.add_collection(LineCollection(paths, color="C0", alpha=faint, lw=1, label=labels[0]))
     if star is not None:
         ax.plot(places, heights[-1], "-*", color=ACCENT, lw=2, markersize=12, label=labels[1])
     ax.vlines(places, 0, 1, color="0.3", lw=1)
-    for place, (worst, best) in enumerate(zip(low * ways + 0.0, high * ways + 0.0, strict=True)):
+    for place, (worst, best) in enumerate(zip(low * signs + 0.0, high * signs + 0.0, strict=True)):
         ax.text(place, 1.03, f"{best:.6g}", ha="center", va="bottom", fontsize="small")
         ax.text(place, -0.03, f"{worst:.6g}", ha="center", va="top", fontsize="small")
     ax.set_xticks(places, ["\n(".join(title.rsplit(" (", 1)) for title in titles])
     ax.set_yticks([0, 1], ["worst", "best"])
-    ax.set(xlim=(-0.3, len(ways) - 0.7), ylim=(-0.1, 1.25))
+    ax.set(xlim=(-0.3, len(signs) - 0.7), ylim=(-0.1, 1.25))
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     ax.legend(loc="upper center", ncols=2, frameon=False)

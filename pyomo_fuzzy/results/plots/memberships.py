@@ -76,24 +76,24 @@ def _verdict(goal: GoalResult) -> str:
 def _outline(goal: GoalResult) -> tuple[list[float], list[float]]:
     """The membership function, continued past the target and as far as the achieved value."""
     values = [value for value, _ in goal.points]
-    grades = [grade for _, grade in goal.points]
+    memberships = [membership for _, membership in goal.points]
     low, high = min([goal.value, *values]), max([goal.value, *values])
     margin = 0.1 * (high - low if len(values) > 1 else max(high - low, abs(high)) or 1.0)
     if not values:
         return [low - margin, high + margin], [math.nan, math.nan]
     # Beyond a limit the membership drops to 0, whatever it was there.
-    before = grades[0] if goal.sense == "minimize" else 0.0
-    after = grades[-1] if goal.sense == "maximize" else 0.0
+    before = memberships[0] if goal.sense == "minimize" else 0.0
+    after = memberships[-1] if goal.sense == "maximize" else 0.0
     return (
         [low - margin, values[0], *values, values[-1], high + margin],
-        [before, before, *grades, after, after],
+        [before, before, *memberships, after, after],
     )
 
 
 def _in_own_units(ax: Any, goal: GoalResult) -> Any:
-    values, grades = _outline(goal)
-    [line] = ax.plot(values, grades)
-    ax.fill_between(values, grades, color=line.get_color(), alpha=0.12, linewidth=0)
+    values, memberships = _outline(goal)
+    [line] = ax.plot(values, memberships)
+    ax.fill_between(values, memberships, color=line.get_color(), alpha=0.12, linewidth=0)
     label = f"{goal.value:.6g} ({_verdict(goal)})"
     ax.axvline(goal.value, color=ACCENT, linestyle=":", linewidth=1)
     ax.plot(goal.value, goal.membership, "o", color=ACCENT, label=label, clip_on=False)
@@ -103,7 +103,7 @@ def _in_own_units(ax: Any, goal: GoalResult) -> Any:
 
 
 def _as_row(ax: Any, goal: GoalResult, base: float) -> None:
-    values, grades = _outline(goal)
+    values, memberships = _outline(goal)
 
     def place(value: float) -> float:
         return (value - values[0]) / (values[-1] - values[0])
@@ -113,7 +113,10 @@ def _as_row(ax: Any, goal: GoalResult, base: float) -> None:
             text, at, (0, lift), textcoords="offset points", ha="center", size="small", **style
         )
 
-    across, up = list(map(place, values)), [base + _HEIGHT * grade for grade in grades]
+    across, up = (
+        list(map(place, values)),
+        [base + _HEIGHT * membership for membership in memberships],
+    )
     ax.plot([0, 1], [base, base], color="0.75", linewidth=0.8)
     ax.plot(across, up, color="C0")
     ax.fill_between(across, base, up, color="C0", alpha=0.12, linewidth=0)
@@ -122,8 +125,8 @@ def _as_row(ax: Any, goal: GoalResult, base: float) -> None:
         if place(value) - written > 0.1:
             written = place(value)
             write(f"{value:.6g}", (written, base), -3, va="top", color="0.35")
-    grade = 0.0 if math.isnan(goal.membership) else goal.membership
-    achieved = place(goal.value), base + _HEIGHT * grade
+    membership = 0.0 if math.isnan(goal.membership) else goal.membership
+    achieved = place(goal.value), base + _HEIGHT * membership
     ax.plot(*achieved, "o", color=ACCENT)
     write(f"{goal.value:.6g}", achieved, 5, va="bottom", color=ACCENT)
 

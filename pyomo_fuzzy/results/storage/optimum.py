@@ -58,7 +58,7 @@ _SIDE = Record(
     "side",
     Side,
     segment=_SEGMENT,
-    benefit=EXPRESSION,
+    maximand=EXPRESSION,
     offset=NUMBER,
     target=Maybe(NUMBER),
     limit=Maybe(NUMBER),

@@ -56,14 +56,14 @@ def summary(solution: Solution, with_decisions: bool = False) -> list[str | Tabl
         "   ".join(f"{key}: {cell(value)}" for key, value in settings.items() if value is not None),
         *_own_readings(solution),
         *_recourse(solution),
-        f"Score: {cell(solution.score)}   satisfaction: {cell(_grade(solution.satisfaction))}",
+        f"Score: {cell(solution.score)}   satisfaction: {cell(_rounded(solution.satisfaction))}",
         "Decisions: see .variables, .to_frame(variable) or .save(path)",
     ]
     goals = list(solution.goals.values())
     if len(goals) > MOST_ROWS:
         goals = sorted(goals, key=lambda goal: (not goal.binding, goal.membership))[:MOST_ROWS]
     rows = [
-        [g.name, g.sense, g.value, g.limit, g.target, _grade(g.membership), g.weight, g.binding]
+        [g.name, g.sense, g.value, g.limit, g.target, _rounded(g.membership), g.weight, g.binding]
         for g in goals
     ]
     if rows:
@@ -158,7 +158,7 @@ def _fuzzy_values(solution: Solution, goals: list[GoalResult]) -> list[str | Tab
 
 
 def _levels(solution: Solution) -> list[str | Table]:
-    rows = [(name, _grade(level)) for name, level in solution.levels.items()]
+    rows = [(name, _rounded(level)) for name, level in solution.levels.items()]
     hidden = max(len(rows) - MOST_ROWS, 0)
     if hidden:
         rows = sorted(rows, key=lambda row: row[1] or 0.0)[:MOST_ROWS]
@@ -169,7 +169,7 @@ def _levels(solution: Solution) -> list[str | Table]:
     return parts
 
 
-def _grade(membership: float | None) -> float | None:
+def _rounded(membership: float | None) -> float | None:
     return None if membership is None else round(membership, 7)
 
 

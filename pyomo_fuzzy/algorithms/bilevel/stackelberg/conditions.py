@@ -72,14 +72,14 @@ class Conditions:
     ) -> None:
         """The multipliers of `lower <= expr <= upper`."""
         scale = 1 / max(map(_size, slopes.values()))
-        sides = [(way, bound) for way, bound in ((1, upper), (-1, lower)) if math.isfinite(bound)]
+        sides = [(sign, bound) for sign, bound in ((1, upper), (-1, lower)) if math.isfinite(bound)]
         last = len(self.pairs) + len(sides) - 1
-        for position, (way, bound) in enumerate(sides[:1] if lower == upper else sides):
+        for position, (sign, bound) in enumerate(sides[:1] if lower == upper else sides):
             multiplier = self._dual.column("multiplier", -math.inf if lower == upper else 0.0)
             for j, slope in slopes.items():
-                self._gradients[j].append((way * scale, multiplier * slope))
+                self._gradients[j].append((sign * scale, multiplier * slope))
             if lower < upper:
-                slack = (bound - expr) * (way * scale)
+                slack = (bound - expr) * (sign * scale)
                 column, price = next(iter(expr.linear)), next(iter(multiplier.linear))
                 self.pairs.append(Pair(key, column, bound, slack, price, last - position))
 

@@ -31,14 +31,14 @@ class FollowerRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Follower:
-    """Maximise `benefit` over `columns`, within `rows` and the columns' bounds."""
+    """Maximise `maximand` over `columns`, within `rows` and the columns' bounds."""
 
     name: str
-    #: The whole model, with the rows that make `benefit` linear.
+    #: The whole model, with the rows that make `maximand` linear.
     region: Region
     columns: list[int]
     rows: list[FollowerRow]
-    benefit: Expr
+    maximand: Expr
     slopes: dict[int, Expr]
     #: Whether some row that does not bind it holds one of its columns.
     is_watched: bool
@@ -51,7 +51,7 @@ def follower_of(region: Region, hierarchy: Hierarchy, goals: Sequence[Goal]) -> 
     """
     leader, level = (goal for goal in goals if goal.kind == "level")
     builder = RegionBuilder(region, "follower")
-    benefit = -builder.cost(level.name, -level.sides[0].benefit)
+    maximand = -builder.cost(level.name, -level.sides[0].maximand)
     region = builder.close()
     model = region.program.model
     own = {
@@ -63,8 +63,8 @@ def follower_of(region: Region, hierarchy: Hierarchy, goals: Sequence[Goal]) -> 
     everything = list(_rows(region))
     rows = [(key, row) for key, row in everything if row.name not in leaders]
     own -= _signs_of_leader_terms(region, rows, own)
-    rows = _without_idle_definitions(region, rows, benefit)
-    columns = _connected(benefit.columns() & own, (row.expr.columns() & own for _, row in rows))
+    rows = _without_idle_definitions(region, rows, maximand)
+    columns = _connected(maximand.columns() & own, (row.expr.columns() & own for _, row in rows))
     rows = [(key, row) for key, row in rows if not columns.isdisjoint(row.expr.columns())]
     _refuse_integers(region, level.name, columns | (own & set(hierarchy.controls[level.name])))
     return Follower(
@@ -72,8 +72,8 @@ def follower_of(region: Region, hierarchy: Hierarchy, goals: Sequence[Goal]) -> 
         region,
         sorted(columns),
         [FollowerRow(key, row, _slopes(row.name, row.expr, columns)) for key, row in rows],
-        benefit,
-        _slopes(level.name, benefit, columns),
+        maximand,
+        _slopes(level.name, maximand, columns),
         any(row.name in leaders and row.expr.columns() & columns for _, row in everything),
     )
 
@@ -104,14 +104,14 @@ def _signs_of_leader_terms(
 
 
 def _without_idle_definitions(
-    region: Region, rows: list[tuple[Hashable, Row]], benefit: Expr
+    region: Region, rows: list[tuple[Hashable, Row]], maximand: Expr
 ) -> list[tuple[Hashable, Row]]:
     """Leave out the rows that define a magnitude which only the leader's rows use."""
     magnitudes = [row for _, row in rows if row.origin.kind == "magnitude"]
     if not magnitudes:
         return rows
     others = (row for _, row in rows if row.origin.kind != "magnitude")
-    used = benefit.columns().union(*(row.expr.columns() for row in others))
+    used = maximand.columns().union(*(row.expr.columns() for row in others))
     while True:
         needed = {region.columns[j].name for j in used if j in region.columns}
         inner = set().union(*(row.expr.columns() for row in magnitudes if row.name in needed))

@@ -69,5 +69,5 @@ def _outline(follower: Follower) -> Counter[tuple[str, tuple[float, ...]]]:
     rows = [(row.name, row.expr, [row.lower, row.upper]) for _, row, _ in follower.rows]
     return Counter(
         (name, tuple(float(f"{c:.9g}") for c in (*sides, *sorted(expr.linear.values()))))
-        for name, expr, sides in [*rows, (follower.name, follower.benefit, [])]
+        for name, expr, sides in [*rows, (follower.name, follower.maximand, [])]
     )

@@ -31,10 +31,10 @@ class Choices(NamedTuple):
 
 
 class Relaxation:
-    """Maximises `benefit`, which is the leader's."""
+    """Maximises `maximand`, which is the leader's."""
 
-    def __init__(self, conditions: Conditions, name: str, benefit: Expr) -> None:
-        self.name, self.benefit = name, benefit
+    def __init__(self, conditions: Conditions, name: str, maximand: Expr) -> None:
+        self.name, self.maximand = name, maximand
         self.is_joint = conditions.is_joint
         self._region, self._pairs = conditions.primal, conditions.pairs
         self._program = program = self._region.program
@@ -45,8 +45,8 @@ class Relaxation:
         self._slacks = _matrix([pair.slack for pair in pairs], program.width)
         self._sizes = abs(self._slacks)
 
-        self._unit = largest_coefficient(benefit)
-        self._primal = primal = self._region.problem(benefit * (-1 / self._unit))
+        self._unit = largest_coefficient(maximand)
+        self._primal = primal = self._region.problem(maximand * (-1 / self._unit))
         self.is_linear = primal.is_linear
         self._bounds = _all_bounds(primal)
         rows = {key: len(primal.lower) + i for i, key in enumerate(primal.row_keys)}
@@ -54,7 +54,9 @@ class Relaxation:
         self._values = np.array([pair.bound for pair in pairs])
         self.integers = np.flatnonzero(primal.integer & (primal.lower < primal.upper))
         box = self._bounds[:, self.integers]
-        box = np.array([np.ceil(box[0] - tolerances.WHOLE), np.floor(box[1] + tolerances.WHOLE)])
+        box = np.array(
+            [np.ceil(box[0] - tolerances.INTEGRAL), np.floor(box[1] + tolerances.INTEGRAL)]
+        )
         self.root = Choices(np.zeros(len(pairs), bool), np.zeros(len(pairs), bool), box)
         #: Whether the search should branch on the integers itself.
         self.is_branchable = len(self.integers) <= _MOST_INTEGERS and np.isfinite(box).all()
@@ -73,7 +75,7 @@ class Relaxation:
             columns = {pair.column: pair.bound for pair in pairs if pair.key is None}
             rows = {pair.key: pair.bound for pair in pairs if pair.key is not None}
             held = ActiveSet(columns | dict.fromkeys(map(int, unused), 0.0), rows)
-            return maximise(self._region.with_active_set(held), self.name, self.benefit)
+            return maximise(self._region.with_active_set(held), self.name, self.maximand)
         bounds = self._bounds.copy()
         bounds[:, self._places[choices.tight]] = self._values[choices.tight]
         bounds[:, self.integers] = choices.box

@@ -50,16 +50,16 @@ def run_stackelberg(setting: Setting, options: Options) -> Answer:
         )
     with setting.explaining(Stackelberg.name):
         region = setting.stated_region()
-        follower, benefit = follower_of(region, hierarchy, crisp.goals), side.benefit
+        follower, maximand = follower_of(region, hierarchy, crisp.goals), side.maximand
         require_independence(follower, hierarchy, options)
-        if as_ratio(benefit) is None:
+        if as_ratio(maximand) is None:
             builder = RegionBuilder(follower.region, "leader")
-            benefit = -builder.cost(leader.name, -benefit)
+            maximand = -builder.cost(leader.name, -maximand)
             follower = replace(follower, region=builder.close())
         with time_share(program, _SHARE_FOR_RANGES):
             goals, notes = _ranges(setting)
         with time_share(program, 1 - _SHARE_FOR_CHECKS):
-            relaxation = Relaxation(Conditions(follower), leader.name, benefit)
+            relaxation = Relaxation(Conditions(follower), leader.name, maximand)
             outcome = Search(relaxation, lambda best: gap * abs(side.value_of(best))).run()
         if outcome.status is Status.INFEASIBLE:
             raise _no_solution(follower, leader, outcome.proved)
@@ -70,7 +70,7 @@ def run_stackelberg(setting: Setting, options: Options) -> Answer:
             "or bound that is missing",
         )
     _check_reply(follower, x)
-    score = side.value_of(side.benefit.evaluate(x))
+    score = side.value_of(side.maximand.evaluate(x))
     answer = Answer(x, outcome.status, score, outcome.solver, goals, region, Stackelberg())
     answer.direction, answer.limit = side.segment.direction, outcome.limit
     answer.bound = None if outcome.bound is None else side.value_of(outcome.bound)
@@ -150,7 +150,7 @@ def _reply(follower: Follower, x: np.ndarray) -> Outcome:
         builder.add(
             row.name, row.expr.substitute(fixed), min(row.lower, value), max(row.upper, value)
         )
-    return maximise(builder.close(), follower.name, follower.benefit.substitute(fixed))
+    return maximise(builder.close(), follower.name, follower.maximand.substitute(fixed))
 
 
 def _check_reply(follower: Follower, x: np.ndarray) -> None:

@@ -28,7 +28,7 @@ _GAP_LIMIT = "gap limit"
 
 
 class _Node(NamedTuple):
-    #: What the leader's benefit cannot pass here.
+    #: What the leader's maximand cannot pass here.
     bound: float
     choices: Choices
     #: Its relaxation, if that is its parent's, and the pairs' slacks there.
@@ -49,7 +49,7 @@ class _Stopped(Exception):
 class Search:
     """One search. `run` gives the best point, with a bound if it is cut short.
 
-    `gap` says, of the best point's benefit, by how much the caller is content to miss the optimum.
+    `gap` says, of the best point's maximand, by how much the caller is content to miss the optimum.
     """
 
     def __init__(self, relaxation: Relaxation, gap: Callable[[float], float]) -> None:
@@ -132,9 +132,9 @@ class Search:
         self._is_global &= relaxed.proved and relaxed.status is not Status.LOCAL
         bound = min(node.bound, self._bound(relaxed))
         if node.step is not None and math.isfinite(node.bound - bound):
-            integer, way, distance = node.step
-            self._losses[way, integer] += (node.bound - bound) / distance
-            self._trials[way, integer] += 1
+            integer, branch, distance = node.step
+            self._losses[branch, integer] += (node.bound - bound) / distance
+            self._trials[branch, integer] += 1
         if not self._can_drop(bound):
             # Without a point, any pair that is not held tight may have slack.
             slacks = 1.0 if relaxed.x is None else self._relaxation.slacks(relaxed.x)
@@ -157,16 +157,16 @@ class Search:
         """False if the integers are whole, or are left to the solver."""
         values = x[self._relaxation.integers]
         distances = np.array([values - np.floor(values), np.ceil(values) - values])
-        is_fractional = distances.min(axis=0) > tolerances.WHOLE
+        is_fractional = distances.min(axis=0) > tolerances.INTEGRAL
         if not (self._relaxation.is_branchable and is_fractional.any()):
             return False
         usual = self._losses.sum() / max(self._trials.sum(), 1) or 1.0
         losses = distances * (self._losses + usual) / (self._trials + 1)
         integer = int((losses.prod(axis=0) * is_fractional).argmax())
-        for way, rounded in enumerate((math.floor, math.ceil)):
+        for branch, rounded in enumerate((math.floor, math.ceil)):
             box = node.choices.box.copy()
-            box[1 - way, integer] = rounded(values[integer])
-            step = integer, way, distances.item(way, integer)
+            box[1 - branch, integer] = rounded(values[integer])
+            step = integer, branch, distances.item(branch, integer)
             self._push(_Node(node.bound, node.choices._replace(box=box), step=step))
         return True
 
@@ -191,27 +191,27 @@ class Search:
             return
         self._faces.add(key)
         face = Choices(tight, ~tight, box)
-        if relaxation.is_linear and self._benefit(self._solve(face, False)) <= self._value:
+        if relaxation.is_linear and self._maximand(self._solve(face, False)) <= self._value:
             return
         outcome = relaxation.best_point(face, exactly=True)
         self._offer(outcome)
         _go_on_after(outcome)
 
     def _offer(self, outcome: Outcome) -> None:
-        if (value := self._benefit(outcome)) > self._value:
-            size = 0.0 if outcome.x is None else size_at(self._relaxation.benefit, outcome.x)
+        if (value := self._maximand(outcome)) > self._value:
+            size = 0.0 if outcome.x is None else size_at(self._relaxation.maximand, outcome.x)
             self._best, self._value, self._cutoff = outcome, value, value + tolerances.GAP * size
 
-    def _benefit(self, outcome: Outcome) -> float:
+    def _maximand(self, outcome: Outcome) -> float:
         if outcome.status is Status.UNBOUNDED:
             # A ratio can approach a value along a ray.
             return math.inf if outcome.bound is None else outcome.bound
-        return -math.inf if outcome.x is None else self._relaxation.benefit.evaluate(outcome.x)
+        return -math.inf if outcome.x is None else self._relaxation.maximand.evaluate(outcome.x)
 
     def _bound(self, outcome: Outcome) -> float:
         if _is_within_gap(outcome) and outcome.bound is not None:
             return outcome.bound
-        return self._benefit(outcome)
+        return self._maximand(outcome)
 
     def _solve(self, choices: Choices, exactly: bool) -> Outcome:
         outcome = self._relaxation.best_point(choices, exactly)

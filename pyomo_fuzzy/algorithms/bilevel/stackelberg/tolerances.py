@@ -9,7 +9,7 @@ GAP = 1e-9
 PROBABLY_TIGHT = 1e-7
 
 #: A relaxed integer this near a whole number is not branched on. It too is confirmed by a solve.
-WHOLE = 1e-9
+INTEGRAL = 1e-9
 
 #: The follower's gain from a better reply, as a share of the size of its objective, that the
 #: solvers' feasibility tolerance accounts for.
