@@ -54,10 +54,12 @@ def _pooled(experts: Mapping[str, Pairs]) -> Pairs:
             stated.setdefault(pair, []).append(ratio)
     pairs: Pairs = {}
     for (i, j), ratios in stated.items():
-        if (j, i) not in pairs:
-            pairs[i, j] = pooled([*ratios, *map(reciprocal, stated.get((j, i), ()))])
-            if (j, i) in stated and mode(pairs[i, j]) < 1:
-                del pairs[i, j]
+        if (i, j) not in pairs and (j, i) not in pairs:
+            ratio = pooled([*ratios, *map(reciprocal, stated.get((j, i), ()))])
+            if (j, i) in stated and mode(ratio) < 1 - _ROUNDING:
+                pairs[j, i] = reciprocal(ratio)
+            else:
+                pairs[i, j] = ratio
     return pairs
 
 

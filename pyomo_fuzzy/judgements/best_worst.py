@@ -173,7 +173,7 @@ def _entries(given: Any) -> Iterable[tuple[Any, Any]]:
         if 1 not in table.shape:
             raise ModelError(
                 "a table must have one row or one column of judgements; for a row from each "
-                "expert, pass dict(table.iterrows())"
+                "expert, pass dict(table.iterrows()), and for points in columns, from_frame"
             )
         given = table.iloc[0] if len(table) == 1 else table.iloc[:, 0]
     if not (hasattr(given, "items") or is_list(given)):

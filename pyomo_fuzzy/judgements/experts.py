@@ -58,7 +58,7 @@ def read_experts(given: Any, scale: Scale, criteria: Criteria) -> dict[str, Pair
 
 def _is_one_expert(given: Any) -> bool:
     if isinstance(given, Mapping):
-        return not given or not all(map(_is_table, given.values()))
+        return not any(map(_is_table, given.values()))
     return not (is_list(given) and len(given) and any(map(_is_table, given))) or _is_square(given)
 
 
@@ -74,9 +74,10 @@ def _is_square(rows: Sequence[Any]) -> bool:
     """Whether these are rows of points, and not several experts' tables of plain numbers."""
     if not all(is_list(row) and len(row) == len(rows) for row in rows):
         return False
-    diagonal = [row[k] for k, row in enumerate(rows)]
+    diagonal = [row[k] for k, row in enumerate(rows) if is_list(row[k])]
     return all(
-        type(cell) is tuple or [*cell] in ([1] * 3, [1] * 4) for cell in diagonal if is_list(cell)
+        not any(map(is_list, cell)) and (type(cell) is tuple or [*cell] in ([1] * 3, [1] * 4))
+        for cell in diagonal
     )
 
 

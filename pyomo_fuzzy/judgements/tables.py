@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.judgements.cells import check_count, is_left_out, judgement, label_key
+from pyomo_fuzzy.numbers import frames
 from pyomo_fuzzy.numbers.scales import Scale
 
 #: A row's label, a column's label, and what stands where they meet.
@@ -16,6 +18,8 @@ _Grid = list[list[Any]]
 
 #: How many rows of titles, and columns of margin, may come before the labels.
 _MARGIN = 8
+#: No square with its titles and notes is longer.
+_MOST_ROWS = 500
 
 
 class _Square(NamedTuple):
@@ -61,6 +65,8 @@ def cells_of_frame(frame: Any, scale: Scale) -> list[Cell]:
     """The cells of a DataFrame. The labels may be its own, or among its cells below a title."""
     filled = frame.notna().to_numpy(bool)
     check_count(min(filled.any(axis=0).sum(), filled.any(axis=1).sum()) - _MARGIN)
+    if (rows := filled.any(axis=1).sum()) > _MOST_ROWS:
+        raise ModelError(f"the table has {rows} rows; give a square, with one for each criterion")
     square = _find(frame, scale)
     criteria = _checked_criteria(square)
     return [(label, label, None) for label in criteria] + [
@@ -72,11 +78,17 @@ def cells_of_frame(frame: Any, scale: Scale) -> list[Cell]:
 
 def _find(frame: Any, scale: Scale) -> _Square:
     """The reading under which the rows and the columns have most labels in common."""
-    is_numbered = frame.index.dtype.kind == "i" and frame.index.name is None
     index = frame.index.to_frame().to_numpy(object).tolist()
-    headers = [None if str(h).startswith("Unnamed: ") else h for h in frame.columns.tolist()]
-    cells = frame.to_numpy(object).tolist()
-    grid = [[None] * frame.index.nlevels + headers, *map(list.__add__, index, cells)]
+    levels = [
+        [None if str(h).startswith("Unnamed: ") else h for h in level]
+        for level in frame.columns.to_frame().to_numpy(object).T.tolist()
+    ]
+    headers, cells = levels[0], frame.to_numpy(object).tolist()
+    # Numbers that head the columns in another order are the criteria's names.
+    numbers, keys = frame.index.tolist(), [*map(label_key, headers)]
+    is_numbered = frames.is_numbered(frame) and (numbers == keys or {*numbers} != {*keys})
+    margin = [None] * frame.index.nlevels
+    grid = [*(margin + level for level in levels), *map(list.__add__, index, cells)]
     squares = [
         _square(grid, top, left)
         for top in range(min(len(grid), _MARGIN))
@@ -107,7 +119,28 @@ def _square(grid: _Grid, top: int, left: int) -> _Square:
         if not (is_left_out(label) and all(is_left_out(row[k]) for row in body))
     ]
     cells = [[row[k] for k in used] for row in body]
-    return _Square([row[0] for row in body], [header[k - 1] for k in used], cells)
+    return _joined(_Square([row[0] for row in body], [header[k - 1] for k in used], cells))
+
+
+def _joined(square: _Square) -> _Square:
+    """Where each criterion heads three columns, those are the points of one judgement."""
+    rows, columns, cells = square
+    starts = range(0, len(columns), 3)
+    labels = [[*dict.fromkeys(filterfalse(is_left_out, columns[k : k + 3]))] for k in starts]
+    if not rows or len(columns) % 3 or any(len(found) != 1 for found in labels):
+        return square
+    heads = None
+    if all(isinstance(cell, str) and cell.strip()[:1].isalpha() for cell in cells[0]):
+        heads, rows, cells = cells[0], rows[1:], cells[1:]
+
+    def one(row: list[Any], k: int) -> Any:
+        points = row[k : k + 3]
+        if all(map(is_left_out, points)):
+            return None
+        return dict(zip(heads[k : k + 3], points, strict=True)) if heads else tuple(points)
+
+    cells = [[one(row, k) for k in starts] for row in cells]
+    return _Square(rows, [label for [label] in labels], cells)
 
 
 def _is_judgement(cell: Any, scale: Scale) -> bool:

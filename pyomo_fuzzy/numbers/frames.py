@@ -71,6 +71,11 @@ def is_numbered(table: Any) -> bool:
     return table.index.name is None and table.index.dtype.kind == "i"
 
 
+def labelled_rows(table: Any) -> list[tuple[Any, Any]]:
+    """Each row with its label. A row of one cell is that cell."""
+    return [(label, row.iloc[0] if len(row) == 1 else row) for label, row in table.iterrows()]
+
+
 def spellings(label: Hashable) -> Iterator[Hashable]:
     """What else a file's `label` may stand for: headers are always text, and may be padded."""
     if isinstance(label, str):

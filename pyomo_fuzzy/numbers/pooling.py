@@ -11,6 +11,7 @@ from typing import Any
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.checks import check_real
+from pyomo_fuzzy.numbers.frames import labelled_rows
 from pyomo_fuzzy.numbers.number import FuzzyNumber, from_corners
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
 from pyomo_fuzzy.numbers.scales import Scale, as_scale
@@ -84,7 +85,7 @@ def _by_expert(given: Any, what: str) -> list[tuple[Any, Any]]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise ModelError(f"pool: {what} must be a list, with one for each expert, not {given!r}")
     if hasattr(given, "iterrows"):
-        found = [(k, row.iloc[0] if len(row) == 1 else row) for k, row in given.iterrows()]
+        found = labelled_rows(given)
     else:
         found = list(given.items() if hasattr(given, "items") else enumerate(given, 1))
     if not found:
@@ -99,10 +100,11 @@ def _shares(experts: Sequence[Any], weights: Any) -> list[float]:
     if len(given) != len(experts):
         raise ModelError(f"pool: there are {len(experts)} opinions but {len(given)} weights")
     names = [name for name, _ in given]
-    if hasattr(weights, "items") and names not in (experts, list(range(len(experts)))):
-        if set(names) != set(experts):
+    if hasattr(weights, "items") and names != experts:
+        if set(names) == set(experts):
+            given = [(expert, weights[expert]) for expert in experts]
+        elif names != list(range(len(experts))):
             raise ModelError(f"pool: the weights are for {names}, but the opinions from {experts}")
-        given = [(expert, weights[expert]) for expert in experts]
     values = [check_real(value, f"pool: the weight of expert {name!r}") for name, value in given]
     if min(values) < 0 or not any(values):
         raise ModelError(f"pool: the weights must be 0 or more, and not all 0, but are {values}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -35,6 +36,8 @@ def ordered_sample(given: Any, what: str) -> np.ndarray:
     """The observations, lowest first, or a `ModelError` that names the one at fault."""
     if isinstance(given, str) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) != 1:
         raise ModelError(f"{what} needs a list of observations, not {given!r}")
+    if isinstance(given, Counter):
+        given = list(given.elements())
     if isinstance(given, Mapping):
         values = list(given.values())
     else:

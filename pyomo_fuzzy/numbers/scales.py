@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 
 from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.numbers.checks import is_real
+from pyomo_fuzzy.numbers.frames import is_numbered, labelled_rows, tidied
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.numbers.parsing import as_fuzzy, number_in_text
 
@@ -57,7 +58,7 @@ class Scale(Mapping[str, FuzzyNumber]):
             )
         self._numbers: dict[str, FuzzyNumber] = {}
         self._by_key: dict[str | float, FuzzyNumber] = {}
-        for word, value in words.iterrows() if hasattr(words, "iterrows") else words.items():
+        for word, value in _rows(words) if hasattr(words, "iterrows") else words.items():
             if not (key := _key(word)) and key != 0:
                 raise ModelError(f"the scale's word {word!r} must be text or a number")
             if key in self._by_key:
@@ -107,6 +108,13 @@ class Scale(Mapping[str, FuzzyNumber]):
 def as_scale(given: Any) -> Scale:
     """The `Scale` that a `scale=` argument stands for."""
     return given if isinstance(given, Scale) else Scale(given)
+
+
+def _rows(table: Any) -> list[tuple[Any, Any]]:
+    """The words are the index, or the first column if the index only counts the rows from 0."""
+    if is_numbered(table) and table.index[0] == 0 and table.shape[1] > 1:
+        table = table.set_index(table.columns[0])
+    return labelled_rows(tidied(table))
 
 
 def _key(word: Any) -> str | float:

@@ -187,3 +187,43 @@ def test_best_worst_in_other_holders(shape):
 def test_best_worst_refusals(best, worst, message):
     with pytest.raises(fz.ModelError, match=message):
         fz.best_worst(best, worst)
+
+
+@pytest.mark.parametrize("method", ["buckley", "mikhailov"])
+@pytest.mark.parametrize("word", fz.Scale.saaty)
+def test_experts_who_are_exactly_opposed_still_judge_the_pair(word, method):
+    weights = fz.ahp([{("a", "b"): word}, {("b", "a"): word}], method)
+    assert dict(weights) == pytest.approx({"a": 0.5, "b": 0.5})
+
+
+def test_an_expert_who_gave_nothing_is_not_a_criterion():
+    with pytest.raises(fz.ModelError, match="expert 'south': there are no judgements"):
+        fz.ahp({"north": PAIRS, "south": {}})
+
+
+def test_rows_that_are_named_by_numbers_keep_their_names():
+    table = pd.DataFrame([[1 / 3, 1], [1, 3]], index=[2, 1], columns=[1, 2])
+    assert dict(fz.ahp(table)) == pytest.approx({1: 0.75, 2: 0.25})
+
+
+def test_a_long_table_is_refused_before_it_is_searched():
+    with pytest.raises(fz.ModelError, match="the table has 900 rows"):
+        fz.ahp(pd.DataFrame(np.ones((900, 4))))
+
+
+def test_three_experts_on_three_criteria_in_an_array():
+    table = np.stack([[[1, 3, 5], [1 / 3, 1, 2], [1 / 5, 1 / 2, 1]]] * 3, axis=2)
+    assert list(fz.ahp(np.stack([table] * 3)).values()) == pytest.approx(list(CLEAN.values()))
+
+
+@pytest.mark.parametrize("options", [{}, {"index_col": 0}, {"header": None}])
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,,,b,,\n,l,m,u,l,m,u\na,1,1,1,2,3,5\nb,1/5,1/3,1/2,1,1,1\n",
+        ",a,,,b,,\n,mode,low,high,mode,low,high\na,,,,3,2,5\nb,,,,,,\n",
+        ",,a,,,b,\na,1,1,1,2,3,5\nb,,,,1,1,1\n",
+    ],
+)
+def test_a_column_for_each_point(text, options):
+    assert fz.ahp(read(text, **options)).fuzzy == fz.ahp({("a", "b"): (2, 3, 5)}).fuzzy

@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -204,3 +205,23 @@ def test_a_scale_is_a_mapping_in_any_case():
 def test_refusals(call, message):
     with pytest.raises(fz.ModelError, match=message):
         call()
+
+
+@pytest.mark.parametrize("words", [[1, 2], ["short", "long"]])
+def test_a_scale_whose_words_are_the_first_column(words):
+    expected = dict(
+        zip(map(str, words), [fz.Triangular(1, 2, 3), fz.Triangular(2, 4, 5)], strict=True)
+    )
+    points = pd.DataFrame({"word": words, "l": [1, 2], "m": [2, 4], "u": [3, 5]})
+    whole = pd.DataFrame({"word": words, "value": ["1 2 3", "(2, 4, 5)"]})
+    for table in (points, points.set_index("word"), whole, whole.set_index("word")):
+        assert dict(fz.Scale(table)) == expected
+
+
+def test_weights_of_numbered_experts_go_by_their_numbers():
+    opinions = pd.Series({2: (1, 2, 3), 1: (3, 4, 5), 0: (5, 6, 7)})
+    assert fz.pool(opinions, weights=pd.Series([1, 0, 0])) == fz.Triangular(5, 6, 7)
+
+
+def test_a_counter_stands_for_what_it_counted():
+    assert fz.FuzzyNumber.from_samples(Counter([5, 5, 7])) == fz.Triangular(5, 5, 7)
