@@ -34,11 +34,12 @@ from pyomo_fuzzy.compiler.points import (
     weighted,
 )
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.model.edits.transformed import is_written
 from pyomo_fuzzy.model.fuzzy_var import FuzzyVarData, PointsBlock
 from pyomo_fuzzy.model.param.member import FuzzyParamData
 from pyomo_fuzzy.model.param.values import support
 from pyomo_fuzzy.model.pyomo_objects import sides_of
-from pyomo_fuzzy.pyomo_internals import declared_bounds
+from pyomo_fuzzy.pyomo_internals import declared_bounds, is_added_slack
 
 _STRAIGHTENED = (
     "A coefficient with curved sides stands beside a FuzzyVar, so it was taken for the trapezoid "
@@ -53,6 +54,11 @@ class PointTranslator(Translator):
         super().__init__(stand_ins=stand_ins)
         self._model, self._parts = model, model.fuzzy_parts
         self._arithmetic: PointArithmetic | None = None
+
+    def column(self, var: Any) -> int:
+        if isinstance(var, FuzzyVarData):
+            raise HoldsFuzzyVar(var.name)
+        return Translator.column(self, var)
 
     def _shared(self, owner: Any, node: Any) -> Any:
         if isinstance(owner, FuzzyVarData):
@@ -86,6 +92,11 @@ class PointTranslator(Translator):
     def comparisons(self, name: str, constraint: ConstraintData) -> Iterator[Comparison]:
         """The sides of a constraint that holds a fuzzy variable."""
         lower, body, upper = sides_of(constraint)
+        if is_written(constraint) or any(map(is_added_slack, getattr(body, "args", ()))):
+            raise ModelError(
+                "it holds a FuzzyVar, and a transformation has moved its terms, which changes a "
+                "fuzzy sum; apply fuzzy.expand before that, or leave it out"
+            )
         is_equality = lower is upper or isinstance(constraint.expr, EqualityExpression)
         if sides := _variable_sides(constraint.expr):
             # Pyomo has moved one across, which would change a fuzzy sum.
@@ -108,11 +119,6 @@ class PointTranslator(Translator):
         owners: dict[int, Any] = {}
         found: dict[tuple[str, Any], Any] = {}
         for var in self.variables:
-            if isinstance(var, FuzzyVarData):
-                raise ModelError(
-                    f"{var.name} is a FuzzyVar, but an SOS constraint, a relation or a level "
-                    f"needs a crisp variable; use one of its points, such as {var.name}.high"
-                )
             component = var.parent_component() if isinstance(var, VarData) else None
             if id(component) not in owners:
                 block = None if component is None else component.parent_block()

@@ -7,13 +7,17 @@ it is positive, and on the other side if it is negative. That is exact at levels
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from pyomo.core import expr as pyomo_expr
 
 from pyomo_fuzzy.algebra.expression import Expr, combine
 from pyomo_fuzzy.algebra.intervals import Box, Interval
+from pyomo_fuzzy.algebra.monotonicity import direction_by_pieces, sign_by_splitting
+from pyomo_fuzzy.algebra.operations import COMPARISONS
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.fuzzy_var import FuzzyVarData
 from pyomo_fuzzy.numbers.number import FuzzyNumber
@@ -131,17 +135,13 @@ class PointArithmetic(pyomo_expr.StreamBasedExpressionVisitor):
                 "which cannot stand beside a FuzzyVar"
             )
         numbers = {j: self._numbers[-1 - j] for j in columns}
-        self.has_straightened |= not all(number.corners for number in numbers.values())
+        self.has_straightened |= bool(expr.terms) or not all(n.corners for n in numbers.values())
         if not expr.terms and len(columns) == 1:
             # The usual case, and several times quicker.
             [(j, factor)] = expr.linear.items()
             corners = numbers[j].corners or numbers[j].trapezoid().corners
             return _constants(*sorted([factor * one + expr.constant for one in corners]))
-        (a, d), (b, c) = (
-            Box(lambda j, alpha=alpha: numbers[j]._cuts(alpha)).range(expr)  # type: ignore[misc]
-            for alpha in (0.0, 1.0)
-        )
-        return _constants(a, b, c, d)
+        return _constants(*_corners(node, expr, numbers))
 
     def _product(self, node: Any, factor: Points, other: Points) -> Points:
         if not _is_constant(factor):
@@ -179,6 +179,24 @@ class PointArithmetic(pyomo_expr.StreamBasedExpressionVisitor):
             "either sign, so the points are not linear. Multiply each term by itself, and keep "
             "the FuzzyVars non-negative"
         )
+
+
+def _corners(node: Any, expr: Expr, numbers: Mapping[int, FuzzyNumber]) -> list[float]:
+    """Of a function that only rises or only falls with each of its fuzzy parameters."""
+    supports = {j: number.cut(0) for j, number in numbers.items()}
+    sign, points = partial(sign_by_splitting, bounds=supports), {}
+    has_jumps = not expr.outline.operations.isdisjoint(COMPARISONS)
+    for j, number in numbers.items():
+        if has_jumps or (direction := direction_by_pieces(expr, j, sign)) is None:
+            raise ModelError(
+                f"{_shown(node)} stands beside a FuzzyVar, but is not known to only rise or only "
+                "fall with each fuzzy parameter; give its points to a FuzzyParam, and use that"
+            )
+        points[j] = number.trapezoid().corners[::direction]
+    corners = [expr.evaluate({j: ends[k] for j, ends in points.items()}) for k in range(4)]
+    if not all(map(math.isfinite, (*corners, *Box(supports.__getitem__).range(expr)))):
+        raise ModelError(f"{_shown(node)} may be undefined where its fuzzy parameters reach")
+    return sorted(corners)
 
 
 def _is_named(node: Any) -> bool:

@@ -209,8 +209,8 @@ class FuzzyVarData(_Shared, ExpressionData):
         return self.lb, self.ub
 
     @bounds.setter
-    def bounds(self, bounds: tuple[Any, Any]) -> None:
-        self.lb, self.ub = bounds
+    def bounds(self, bounds: tuple[Any, Any] | None) -> None:
+        self.lb, self.ub = (None, None) if bounds is None else bounds
 
     def is_fixed(self) -> bool:
         return self.fixed

@@ -6,6 +6,8 @@ import pickle
 import matplotlib.pyplot as plt
 import pyomo.environ as pyo
 import pytest
+from pyomo.core.expr import LinearExpression
+from pyomo.gdp import Disjunction
 from pyomo.util.check_units import assert_units_consistent
 from pytest import approx
 
@@ -160,8 +162,33 @@ def test_what_would_rearrange_its_rows_is_refused(m):
     with pytest.raises(fz.ModelError, match="is a FuzzyVar"):
         fz.solve(pyo.TransformationFactory("core.scale_model").create_using(m))
     m.one = pyo.SOSConstraint(var=m.x, sos=1)
-    with pytest.raises(fz.ModelError, match=r"x\[a\] is a FuzzyVar, but an SOS"):
+    with pytest.raises(fz.ModelError, match=r"one: it holds the FuzzyVar x\[a\]"):
         fz.solve(m)
+
+
+@pytest.mark.parametrize("name", ["gdp.bigm", "core.add_slack_variables"])
+def test_a_transformation_that_moves_terms_across_is_refused(name):
+    m = pyo.ConcreteModel()
+    m.x, m.most = fz.FuzzyVar(bounds=(0, 9)), fz.FuzzyVar()
+    m.most.fix((1, 2, 4))
+    m.either = Disjunction(expr=[[m.x <= m.most], [m.x <= 0]])
+    m.below = pyo.Constraint(expr=m.x <= 2 * m.most)
+    m.size = pyo.Objective(expr=m.x, sense=pyo.maximize)
+    assert fz.solve(m).score == approx(2.25)
+    options = {"bigM": 100} if name == "gdp.bigm" else {"targets": [m.below]}
+    pyo.TransformationFactory(name).apply_to(m, **options)
+    with pytest.raises(fz.ModelError, match="a transformation has moved its terms"):
+        fz.solve(m)
+
+
+def test_a_linear_expression_that_was_built_by_hand():
+    m = pyo.ConcreteModel()
+    m.x, m.y = fz.FuzzyVar(bounds=(0, 9)), fz.FuzzyVar(bounds=(0, 2))
+    m.b = fz.FuzzyParam(initialize=(1, 2, 3))
+    body = LinearExpression(constant=0, linear_coefs=[1, -2], linear_vars=[m.x, m.y])
+    m.row = pyo.Constraint(expr=body <= m.b)
+    m.size = pyo.Objective(expr=m.x, sense=pyo.maximize)
+    assert fz.solve(m).value(m.x).corners == approx((5, 6, 6, 7))
 
 
 def test_units():

@@ -421,3 +421,27 @@ def test_the_centroid_is_linear_for_triangles():
 def test_bad_criteria(criteria):
     with pytest.raises(fz.ModelError, match="Lexicographic"):
         fz.Lexicographic(*criteria)
+
+
+@pytest.mark.parametrize(
+    ("function", "expected"),
+    [
+        (lambda a: (a / (1 + a)) ** 2, (1 / 4, 4 / 9, 9 / 16)),
+        (lambda a: pyo.exp(a * (a - 7)), np.exp([-12, -10, -6])),
+        (lambda a: pyo.sqrt(a - 1), (0, 1, 2**0.5)),
+        (lambda a: pyo.sqrt(a - 2), "may be undefined"),
+        (lambda a: (a - 1.5) ** -1, "may be undefined|not known"),
+        (lambda a: pyo.exp(a * (4 - a)), "not known to only rise or only fall"),
+    ],
+)
+def test_a_coefficient_that_is_a_function_of_a_fuzzy_parameter(function, expected):
+    m = pyo.ConcreteModel()
+    m.a, m.x = fz.FuzzyParam(initialize=(1, 2, 3)), fz.FuzzyVar(bounds=(1, 1))
+    m.cost = pyo.Objective(expr=function(m.a) * m.x)
+    if isinstance(expected, str):
+        with pytest.raises(fz.ModelError, match=expected):
+            fz.solve(m)
+    else:
+        solution = fz.solve(m)
+        assert points(solution.fuzzy_value(m.cost)) == approx(expected)
+        assert "curved sides" in solution.notes[0]
