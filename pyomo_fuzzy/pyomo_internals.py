@@ -252,8 +252,11 @@ def checked_index(component: Any, label: Any) -> Any:
 
 
 def initializer_of(component: Any) -> Any:
-    """What a component's `initialize`, `rule` or `expr` was made into, or None."""
-    return component._rule
+    """What a component's `initialize`, `rule` or `expr` was made into, or None.
+
+    For a variable, that is its `bounds`.
+    """
+    return getattr(component, "_rule_bounds", None) or getattr(component, "_rule", None)
 
 
 def rule_of(component: Any) -> tuple[Callable[[Any, Any], Any], Any] | None:
@@ -264,9 +267,14 @@ def rule_of(component: Any) -> tuple[Callable[[Any, Any], Any], Any] | None:
     if function := getattr(component, "_init_rule", None):  # A Disjunction's is kept bare.
         kind = IndexedCallInitializer if component.is_indexed() else ScalarCallInitializer
         return kind(function), function
-    rule = getattr(component, "_rule_bounds", None) or getattr(component, "_rule", None)
-    function = getattr(getattr(rule, "_initializer", rule), "_fcn", None)
-    return None if rule is None or function is None else (rule, function)
+    rule = initializer_of(component)
+    function = function_in(rule)
+    return None if function is None else (rule, function)
+
+
+def function_in(initializer: Any) -> Any:
+    """The user's function that one of Pyomo's initialisers calls, or None."""
+    return getattr(getattr(initializer, "_initializer", initializer), "_fcn", None)
 
 
 def take_over(param: Param) -> Callable[..., Any] | None:

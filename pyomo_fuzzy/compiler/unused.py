@@ -37,8 +37,11 @@ def unused_notes(params: Iterable[FuzzyParam], translate: Translator) -> Iterato
             continue
         if members and all(member._source is not None for member in members):
             continue
+        advice = (
+            " If it replaced a Param, the rows built before still hold that Param: call fuzzify "
+            "on the Param instead."
+        )
         yield (
             f"{param.name}: this FuzzyParam is unused; no active row, bound, objective or goal "
-            "holds it. If it replaced a Param, the rows built before still hold that Param: "
-            "call fuzzify on the Param instead."
+            f"holds it.{'' if param._was_param else advice}"
         )

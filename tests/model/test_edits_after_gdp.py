@@ -76,6 +76,33 @@ def test_bounds_and_rows_are_not_capped_by_their_copies(transformation, edit):
         assert fz.solve(m, reading=SURE).score == approx(32.4)
 
 
+def capped(declare, mutable=True):
+    m = pyo.ConcreteModel()
+    m.cap = pyo.Param(initialize=100, mutable=mutable)
+    m.x = pyo.Var(bounds=declare(m))
+    m.mode = Disjunction(rule=lambda m: [[m.x <= 0], [m.x >= 1]])
+    m.output = pyo.Objective(expr=m.x, sense=pyo.maximize)
+    return m
+
+
+@BOTH
+@pytest.mark.parametrize("mutable", [False, True])
+@pytest.mark.parametrize("declare", [lambda m: (0, m.cap), lambda _: lambda m: (0, m.cap)])
+def test_a_param_in_a_bound_outlives_the_transformation(transformation, mutable, declare):
+    m = transformed(capped(declare, mutable), transformation)
+    fz.fuzzify(m.cap, spread=0.1)
+    assert fz.solve(m, reading=SURE).score == approx(92)
+
+
+def test_a_later_bound_is_never_silently_crisp():
+    m = capped(lambda m: (0, None))
+    m.x.setub(m.cap)
+    fz.fuzzify(transformed(m, "gdp.hull").cap, spread=0.1)
+    solution = fz.solve(m, reading=SURE)
+    # Only some versions of Pyomo put the value in the bound's place.
+    assert solution.score == approx(92) or solution.notes[0].startswith("x: gdp.hull has made")
+
+
 def test_a_big_m_that_was_passed_still_serves():
     m = transformed(jobs(horizon=None), "gdp.bigm", bigM=500)
     fz.fuzzify(m.hours, spread=0.1)

@@ -5,9 +5,13 @@ import io
 import math
 import types
 
+import numpy as np
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
+from pyomo.dae import ContinuousSet
 from pyomo.gdp import Disjunction
+from pyomo.network import Arc, Port
 from pytest import approx
 
 import pyomo_fuzzy as fz
@@ -81,6 +85,16 @@ def by_default(m):
     covered(m, lambda m, i: m.twice[i] / 2)
 
 
+def by_scaled_default(m, **options):
+    m.thrice = pyo.Param(m.I, default=lambda m, i: 3 * m.need[i], within=pyo.Any, **options)
+    m.cover = pyo.Constraint(m.I, rule=lambda m, i: 3 * m.x[i] >= m.thrice[i])
+
+
+def by_reference(m):
+    m.wanted = pyo.Reference(m.need)
+    m.cover = pyo.Constraint(m.I, rule=lambda m, i: 3 * m.x[i] >= 3 * m.wanted[i])
+
+
 def skipping(test):
     def add(m):
         @m.Constraint(m.I)
@@ -118,6 +132,11 @@ HABITS = {
     "named": in_named,
     "computed": computed,
     "default": by_default,
+    "scaled default": by_scaled_default,
+    "mutable default": functools.partial(by_scaled_default, mutable=True),
+    "reference": by_reference,
+    "decorated": rows(pyo.simple_constraint_rule(lambda m, i: 3 * m.x[i] >= 3 * m.need[i])),
+    "extracted": rows(lambda m, i: m.x[i] >= m.need.extract_values()[i]),
     "positive": skipping(lambda need: need > 0),
     "truthy": skipping(bool),
     "value": skipping(lambda need: pyo.value(need) != 0),
@@ -197,6 +216,45 @@ def copied_by_a_block(m):
         b.cover = pyo.Constraint(rule=lambda b: 1.5 * m.x[i] >= amount)
 
 
+def partly_copied_by_a_block(m):
+    @m.Block(["a", "b"])
+    def shop(b, i):
+        amount = 1.5 * m.need[i]
+        b.cover = pyo.Constraint(rule=lambda b: 2.5 * m.x[i] >= amount + m.need[i])
+
+
+def built_before(table):
+    def add(m):
+        m.short = table({i: 3 * m.need[i] - 3 * m.x[i] for i in m.I})
+        m.cover = pyo.Constraint(m.I, rule=lambda m, i: m.short[i] <= 0)
+
+    return add
+
+
+def kept_on_blocks(m):
+    @m.Block(["a", "b"])
+    def shop(b, i):
+        b.short = 3 * m.need[i] - 3 * m.x[i]
+
+    m.cover = pyo.Constraint(["a", "b"], rule=lambda m, i: m.shop[i].short <= 0)
+
+
+def through_ports(m):
+    m.wanted = Port(initialize={i: 3 * m.need[i] - 3 * m.x[i] for i in "ab"})
+    m.spare = pyo.Var(["a", "b"], bounds=(None, 0))
+    m.left = Port(initialize={i: m.spare[i] for i in "ab"})
+    m.arc = Arc(ports=(m.wanted, m.left))
+    pyo.TransformationFactory("network.expand_arcs").apply_to(m)
+
+
+def value_of_named(m):
+    m.total = pyo.Expression(rule=lambda m: sum(m.need.values()))
+    m.cover = pyo.Constraint(rule=lambda m: m.x["a"] >= pyo.value(m.total))
+
+
+BUILT_BEFORE = [built_before(dict), built_before(pd.Series), kept_on_blocks, through_ports]
+
+
 def unruled(m):
     m.cover = pyo.Constraint(expr=2 * m.x["a"] >= 2 * m.need["a"])
     m.more = pyo.ConstraintList()
@@ -216,6 +274,13 @@ REFUSED = {
     edited: "cover\\[b\\] no longer gives",
     data_changed: "cover\\[a\\] no longer gives",
     copied_by_a_block: "shop\\[a\\].cover, shop\\[b\\].cover may hold",
+    partly_copied_by_a_block: "shop\\[a\\].cover, shop\\[b\\].cover may hold",
+    **dict.fromkeys(BUILT_BEFORE, "an expression that was built outside it"),
+    value_of_named: "cover takes the value",
+    rows(lambda m, i: m.x[i] >= np.sqrt(m.need[i])): "a plain number, as for NumPy",
+    lambda m: m.add_component(
+        "last", pyo.Constraint(rule=lambda m: m.y[m.need["a"] + 1] >= 0)
+    ): "a count or a label",
     unruled: "cover, more\\[1\\] may hold",
     bounded_later: "a bound of x\\[a\\]",
     goal: "cover\\[a\\], cover\\[b\\] may hold",
@@ -229,6 +294,7 @@ REFUSED = {
 @pytest.mark.parametrize("habit", REFUSED)
 def test_a_refusal_leaves_the_model_as_it_was(habit):
     m = base()
+    m.y = pyo.Var([11])
     m.first = pyo.Constraint(rule=lambda m: m.x["a"] <= 9 * m.need["a"])
     habit(m)
     before = printed(m)
@@ -255,7 +321,11 @@ def test_a_clone_whose_rules_hold_the_original_is_refused():
 
 
 @pytest.mark.parametrize(
-    "habit", [unruled, bounded_later, copied_by_a_block, computed_plainly, goal]
+    "habit",
+    [
+        *(unruled, bounded_later, copied_by_a_block, partly_copied_by_a_block),
+        *(computed_plainly, goal, HABITS["extracted"], *BUILT_BEFORE[:-1]),
+    ],
 )
 def test_the_advice_works(habit):
     with fz.mutable("need"):
@@ -307,7 +377,7 @@ def test_bounds_without_a_rule_and_an_unused_param_are_noted():
     m.y = pyo.Var(bounds=(0, 3 * m.need["a"]))
     fz.fuzzify(m.need, spread=0.1)
     bounds, unused = fz.solve(m).notes[:2]
-    assert bounds.startswith("y: bounds without a rule") and unused.startswith("need: no row")
+    assert bounds.startswith("y: bounds without a rule") and unused.endswith("holds it.")
 
 
 @pytest.mark.parametrize("name", ["need", "I"])
@@ -331,6 +401,48 @@ def test_likely_copies_are_noted():
     fz.fuzzify(m.need, spread=0.1)
     notes = fz.solve(m, reading=SURE).notes
     assert [note.partition(":")[0] for note in notes] == ["enough, again", "all"]
+
+
+def test_multiples_and_the_params_of_blocks_are_noted():
+    m = base()
+    m.twice = pyo.Param(m.I, initialize={i: 2 * m.need[i] for i in m.I})
+    m.same = pyo.Param(m.I, mutable=True)
+    m.same.store_values(m.need.extract_values())
+    m.unlike = pyo.Param(m.I, initialize={"a": 20, "b": 81, "c": 0})
+
+    @m.Block(["a"])
+    def shop(b, i):
+        b.own = pyo.Param(initialize=3 * m.need[i], mutable=True)
+
+    covered(m, need_of)
+    fz.fuzzify(m.need, spread=0.1)
+    [note] = fz.solve(m, reading=SURE).notes
+    assert note.startswith("twice, same, shop[a].own: it has no rule")
+
+
+@pytest.mark.parametrize("mutable", [False, True])
+def test_fixed_values_domains_and_horizons_that_equal_it_are_noted(mutable):
+    m = base(mutable=mutable)
+    m.opening, m.other = pyo.Var(), pyo.Var()
+    m.opening.fix(m.need["a"])
+    m.other.fix(11)
+    m.count = pyo.Var(within=pyo.RangeSet(0, pyo.value(m.need["b"])))
+    m.time = ContinuousSet(bounds=(0, pyo.value(m.need["b"])))
+    pyo.TransformationFactory("dae.finite_difference").apply_to(m, nfe=2)
+    covered(m, need_of)
+    fz.fuzzify(m.need, spread=0.1)
+    [note] = fz.solve(m, reading=SURE).notes
+    assert note.startswith("opening, count, time: a fixed value or an end of it equals")
+
+
+def test_a_spread_that_leaves_the_domain_names_a_way_out():
+    m = base()
+    m.kept = pyo.Param(initialize=0.95, within=pyo.PercentFraction)
+    m.cover = pyo.Constraint(rule=lambda m: m.kept * m.x["a"] >= 874)
+    with pytest.raises(fz.ModelError, match=r"PercentFraction; narrow.*spread=\(below, above\)"):
+        fz.fuzzify(m.kept, spread=0.1)
+    fz.fuzzify(m.kept, spread=(0.1, 0.05))
+    assert fz.solve(m, reading=SURE).score == approx(1000)
 
 
 def test_a_mutable_build_formats_and_rounds():

@@ -13,11 +13,14 @@ from typing import Any
 
 from pyomo.core import Param, value
 from pyomo.core.base.block import BlockData
+from pyomo.core.base.initializer import Initializer
 from pyomo.core.expr import NumericValue, replace_expressions
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.edits.reach import may_reach
+from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.param.reads import recording
+from pyomo_fuzzy.model.param.sources import is_rule
 from pyomo_fuzzy.model.param.values import holds_fuzzy, is_fuzzy, most_plausible
 from pyomo_fuzzy.pyomo_internals import initializer_of, rule_of
 
@@ -28,14 +31,21 @@ def ruled_params(blocks: Iterable[BlockData]) -> list[Param]:
         param
         for block in blocks
         for param in block.component_objects(Param, descend_into=False)
-        if initializer_of(param) is not None and not param.is_reference()
+        if _maker(param) is not None and not param.is_reference()
     ]
+
+
+def _maker(param: Param) -> Any:
+    """Its initialiser; or else the rule of its default, whose values a mutable `Param` keeps."""
+    if (rule := initializer_of(param)) is not None or isinstance(param, FuzzyParam):
+        return rule
+    return Initializer(param.default()) if param.mutable and is_rule(param.default()) else None
 
 
 def may_use(param: Param, source: Param) -> bool:
     """Whether the rule of `param` can reach `source`."""
-    if found := rule_of(param):
-        return may_reach(found[1], param.parent_block(), [source])
+    if rule_of(param) or initializer_of(param) is None:
+        return may_reach(_maker(param), param.parent_block(), [source])
     given = getattr(param._rule, "_dict", getattr(param._rule, "val", None))
     if isinstance(given, Mapping):
         return any(issubclass(kind, NumericValue) for kind in set(map(type, given.values())))
@@ -48,7 +58,7 @@ def run_again(param: Param, crisp: Mapping[int, float]) -> Iterator[tuple[Any, A
     `crisp` holds the values that those had before, by their `id`. The expression is None if the
     member cannot follow them, or has been assigned another value since.
     """
-    rule, block = param._rule, param.parent_block()
+    rule, block = _maker(param), param.parent_block()
     for index, member in list(param._data.items()):
         if is_fuzzy(member):
             continue

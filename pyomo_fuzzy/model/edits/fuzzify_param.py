@@ -16,11 +16,12 @@ from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.declaration import Declaration
 from pyomo_fuzzy.model.edits.computed_params import may_use, ruled_params, run_again
+from pyomo_fuzzy.model.edits.copies import notes_on_lookalikes
 from pyomo_fuzzy.model.edits.frozen import notes_on_reads
 from pyomo_fuzzy.model.edits.immutable import Restorer
 from pyomo_fuzzy.model.edits.notes import Note, leave_note
 from pyomo_fuzzy.model.edits.spread import Fractions, Spread, SpreadDefault
-from pyomo_fuzzy.model.edits.transformed import reopen_if_copied
+from pyomo_fuzzy.model.edits.transformed import reopen_if_copied, restore_bounds
 from pyomo_fuzzy.model.param import sources
 from pyomo_fuzzy.model.param.component import FuzzyParam, adopt
 from pyomo_fuzzy.model.param.member import UNSET, FuzzyParamData
@@ -37,9 +38,9 @@ def fuzzify_param(
     """Give `members`, or all of `param`, these `values` or this `spread`."""
     blocks = list(param.model().block_data_objects(descend_into=(Block, Disjunct)))
     with ExitStack() as undo:
-        was_mutable = param.mutable
+        was_mutable, is_first = param.mutable, not isinstance(param, FuzzyParam)
+        notes = restore_bounds(param, blocks, undo)
         fuzzy = _adopted(param, undo)
-        notes: list[Note] = []
         if not was_mutable:
             notes += Restorer(fuzzy, blocks, undo).run(lambda other: _adopted(other, undo))
         if spread is None:
@@ -47,6 +48,10 @@ def fuzzify_param(
         else:
             new = _spread_values(fuzzy, members, spread)
         crisp = _assign(fuzzy, new, undo)
+        # Not for each call of a loop over the members, since it reads every variable.
+        if is_first or members is None:
+            numbers = {crisp[id(x)] for x in fuzzy._data.values() if id(x) in crisp and is_fuzzy(x)}
+            notes += notes_on_lookalikes(fuzzy, numbers, blocks)
         if spread and spread.common and members is None and fuzzy.default() is not UNSET:
             undo.callback(setattr, fuzzy, "_fallback", fuzzy.default())
             fuzzy._fallback = _spread_default(fuzzy.default(), Spread(*spread.common))
@@ -135,7 +140,13 @@ def _spread_values(
         except ModelError as error:
             raise ModelError(f"{member.name}: {error}") from None
         if widened is not None:
-            new.append((member._index, param._read(member._index, widened)))
+            try:
+                new.append((member._index, param._read(member._index, widened)))
+            except ModelError as error:
+                raise ModelError(
+                    f"{error}; narrow that side with spread=(below, above), or with a dict or a "
+                    "rule that gives each member its own"
+                ) from None
     return new
 
 

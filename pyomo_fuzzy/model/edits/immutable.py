@@ -21,7 +21,7 @@ from pyomo_fuzzy.model.edits.copies import is_copy, next_line, notes_on_copies
 from pyomo_fuzzy.model.edits.frozen import keep_reads
 from pyomo_fuzzy.model.edits.notes import Note
 from pyomo_fuzzy.model.edits.places import RULED, Place, places_of, reruns, skipped
-from pyomo_fuzzy.model.edits.reach import captured, may_reach
+from pyomo_fuzzy.model.edits.reach import captured, handed_down, may_reach, reach_of
 from pyomo_fuzzy.model.edits.same_row import RowComparer, leaves
 from pyomo_fuzzy.model.edits.transformed import is_written
 from pyomo_fuzzy.model.param.reads import Reads, recording
@@ -45,7 +45,6 @@ class Restorer:
         #: The places that a rule accounts for, with what they held before.
         self._explained: dict[Any, Any] = {}
         self._reads = Reads()
-        self._is_used = False
         #: The components whose rules read what looks like a copy of the numbers.
         self._with_copies: list[str] = []
 
@@ -67,11 +66,8 @@ class Restorer:
         places = [place for component in components for place in places_of(component)]
         unexplained = {place.key: place for place in places if place.key not in self._explained}
         notes = self._check_unruled([*unexplained.values(), *self._fuzzy_blocks()])
-        notes += notes_on_copies(self._param, self._with_copies)
+        notes += notes_on_copies(self._param, self._with_copies, self._blocks_that_reach())
         keep_reads(self._reads)
-        if not self._is_used:
-            text = "no row, bound or objective uses it, so fuzzify has changed none"
-            notes.append(Note(self._param.parent_block(), [self._param.name], text))
         return notes
 
     def _values(self) -> Iterator[float]:
@@ -103,10 +99,17 @@ class Restorer:
             return
         rule, function = found
         block = component.parent_block()
-        reaches = may_reach(function, block, self._params.values())
+        reach = reach_of(function, block)
+        reaches = reach.meets(self._params.values())
         # The rule of a block may have handed its numbers to the rules within.
-        if not reaches and self._has_rule_that_reaches(block):
-            return
+        for outer in self._rules_that_reach(block):
+            if not reaches or _has_numbers(handed_down(outer, function)):
+                return
+        if _has_numbers(reach.expressions) and len(component):
+            raise self._refusal(
+                f"the rule of {component.name} uses an expression that was built outside it, "
+                "which may hold them"
+            )
         for index in skipped(component) if reaches else ():
             # For its comparisons alone, which the fuzzy values may reverse.
             with suppress(Exception), recording(keeps_symbols=True) as reads:
@@ -120,13 +123,19 @@ class Restorer:
             elif not any(map(self._holds_a_number, places)) or self._gives_them(places, rerun):
                 self._explained.update((place.key, place.get()) for place in places)
 
-    def _has_rule_that_reaches(self, block: BlockData | None) -> bool:
+    def _rules_that_reach(self, block: BlockData | None) -> Iterator[Any]:
+        """Those of `block` and of the blocks around it."""
         while block is not None:
             found = rule_of(block.parent_component())
             if found and may_reach(found[1], block, self._params.values()):
-                return True
+                yield found[1]
             block = block.parent_block()
-        return False
+
+    def _blocks_that_reach(self) -> list[BlockData]:
+        """Those that have `Param`s of their own, and were built by a rule that may use ours."""
+        others = [block for block in self._blocks if block is not self._param.parent_block()]
+        with_params = [block for block in others if block.component_map(Param)]
+        return [block for block in with_params if any(self._rules_that_reach(block))]
 
     def _gives_them(self, places: list[Place], rerun: Rerun) -> bool:
         """Whether a rule that seems not to use the parameters accounts for their numbers."""
@@ -167,7 +176,6 @@ class Restorer:
     def _replace(self, place: Place, old: Any, new: Any) -> None:
         self._undo.callback(place.set, old)
         place.set(new)
-        self._is_used = True
 
     def _agree(self, first: list[Any], second: list[Any]) -> bool:
         return len(first) == len(second) and all(map(self._comparer.same, first, second))
@@ -177,8 +185,8 @@ class Restorer:
         try:
             with recording() as reads:
                 rerun()
-        except TypeError:
-            return "It takes a value as a count or a label, which cannot be fuzzy"
+        except (TypeError, RuntimeError):
+            return "It needs a plain number, as for NumPy, a count or a label, so leave it crisp"
         except Exception:
             return None
         if not reads.values:
@@ -202,7 +210,7 @@ class Restorer:
 
     def _holds_a_number(self, place: Place) -> bool:
         """Whether one of the parameters' values is there, 1 apart."""
-        return any(size != 1 and size in self._numbers for size in _sizes(place))
+        return any(size != 1 and size in self._numbers for size in _sizes(place.get()))
 
     def _check_unruled(self, places: list[Place]) -> list[Note]:
         """Refuse rows that may hold the numbers; of bounds, only those that plainly do."""
@@ -213,8 +221,7 @@ class Restorer:
         rows: list[str] = []
         bounds: dict[str, None] = {}
         for place in places:
-            self._is_used = self._is_used or self._comparer.holds(place.get())
-            sizes = set(_sizes(place)) - {0, math.inf}
+            sizes = set(_sizes(place.get())) - {0, math.inf}
             if id(place.member.parent_component()) in earlier:
                 is_doubtful = self._holds_a_number(place)
             else:
@@ -258,5 +265,9 @@ def _is_logic(block: BlockData) -> bool:
     return "_logical_to_disjunctive" in block.name or "logic_to_linear" in block.name
 
 
-def _sizes(place: Place) -> Iterator[float]:
-    return (abs(leaf) for leaf in leaves(place.get()) if is_real(leaf))
+def _sizes(expr: Any) -> Iterator[float]:
+    return (abs(leaf) for leaf in leaves(expr) if is_real(leaf))
+
+
+def _has_numbers(expressions: list[Any]) -> bool:
+    return any(size not in (0, 1, math.inf) for expr in expressions for size in _sizes(expr))

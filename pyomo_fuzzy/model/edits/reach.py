@@ -6,14 +6,21 @@ Only such rules are run again, since a rule may do anything.
 from __future__ import annotations
 
 import sys
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from itertools import islice
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any, NamedTuple
 
-from pyomo.core import Param
-from pyomo.core.base.block import BlockData
+import numpy as np
+from pyomo.core import Expression, Param
+from pyomo.core.base.block import BlockData, IndexedBlock
 from pyomo.core.base.component import Component, ComponentData
+from pyomo.core.base.initializer import InitializerBase
+from pyomo.core.expr.base import ExpressionBase
+from pyomo.network.port import PortData
+
+from pyomo_fuzzy.pyomo_internals import function_in, initializer_of
 
 #: Code that uses one of these can find a component whose name it does not spell out.
 _REFLECTIVE = {"getattr", "component", "find_component", "component_objects", "eval", "vars"}
@@ -21,42 +28,87 @@ _LIBRARIES = {"pyomo", "pyomo_fuzzy", "numpy", "pandas", "scipy", *sys.stdlib_mo
 _DATA = {int, float, str, bool, type(None)}
 
 
-def may_reach(function: Any, block: BlockData, params: Collection[Param]) -> bool:
-    """Whether `function`, or anything that it can call, names or holds one of `params`."""
-    wanted, identities = {param.local_name for param in params}, set(map(id, params))
+class Reach(NamedTuple):
+    """What a function, and whatever it can call, may come upon."""
+
+    #: The names in the user's code.
+    names: set[str]
+    #: By identity.
+    objects: dict[int, Any]
+
+    def meets(self, params: Iterable[Param]) -> bool:
+        """Whether it names or holds one of `params`."""
+        return bool(self.names & _REFLECTIVE) or any(
+            id(param) in self.objects or param.local_name in self.names for param in params
+        )
+
+    @property
+    def expressions(self) -> list[Any]:
+        """Those that were built beforehand, and so are not built anew when it is run again."""
+        return [held for held in self.objects.values() if _is_unnamed_expression(held)]
+
+
+def reach_of(function: Any, block: BlockData) -> Reach:
+    """That of a rule of a component of `block`."""
     names: set[str] = set()
     # An attribute is followed once some code names it, whatever object that code had in mind.
     owners: list[tuple[Any, set[str]]] = [(block, set())]
     seen, pending = {id(block): block}, [function]
+    named: list[Any] = []
     while pending:
         for held in pending:
-            if id(held) in identities:
-                return True
             if id(held) in seen:
                 continue
             seen[id(held)] = held
             if isinstance(held, FunctionType):
-                own = _names(held.__code__)
                 pending += _closure(held)
                 if not _is_library(held):
-                    if own & wanted or own & _REFLECTIVE:
-                        return True
-                    names |= own
-                    pending += [held.__globals__[name] for name in own if name in held.__globals__]
+                    names |= _names(held.__code__)
+                # Pyomo's decorators keep the rule among the globals of their wrapper.
+                if not _is_library(held) or "rule" in held.__globals__:
+                    pending += _globals(held)
+            elif isinstance(held, Expression):
+                named.append(held)
             else:
                 pending += _contents(held)
                 if isinstance(held, BlockData) or not _is_library(held):
                     owners.append((held, set()))
         pending = [found for owner, done in owners for found in _attributes(owner, names, done)]
-    return False
+        # A named expression stays in the row as it is, unless its value is taken.
+        while named and "value" in names:
+            pending.append(initializer_of(named.pop()))
+    return Reach(names, seen)
+
+
+def may_reach(function: Any, block: BlockData, params: Iterable[Param]) -> bool:
+    """Whether `function`, or anything that it can call, names or holds one of `params`."""
+    return reach_of(function, block).meets(params)
+
+
+def handed_down(outer: Any, inner: Any) -> list[Any]:
+    """What the function `inner` uses of the variables that `outer`, around it, has computed."""
+    if not (isinstance(outer, FunctionType) and isinstance(inner, FunctionType)):
+        return []
+    code = outer.__code__
+    computed = set(code.co_cellvars) - set(code.co_varnames[: code.co_argcount])
+    cells = zip(inner.__code__.co_freevars, inner.__closure__ or (), strict=True)
+    return list(_cell_contents(cell for name, cell in cells if name in computed))
 
 
 def captured(function: Any) -> Iterator[Any]:
     """The objects from outside that the function's own code uses."""
     if isinstance(function, FunctionType):
         yield from _closure(function)
-        names = _names(function.__code__)
-        yield from (function.__globals__[name] for name in names if name in function.__globals__)
+        yield from _globals(function)
+
+
+def _globals(function: FunctionType) -> list[Any]:
+    known = function.__globals__
+    return [known[name] for name in _names(function.__code__) if name in known]
+
+
+def _is_unnamed_expression(held: Any) -> bool:
+    return isinstance(held, ExpressionBase) and not held.is_named_expression_type()
 
 
 def _names(code: CodeType) -> set[str]:
@@ -74,7 +126,11 @@ def _is_library(held: Any) -> bool:
 
 def _closure(function: FunctionType) -> Iterator[Any]:
     yield from (*(function.__defaults__ or ()), function.__kwdefaults__)
-    for cell in function.__closure__ or ():
+    yield from _cell_contents(function.__closure__ or ())
+
+
+def _cell_contents(cells: Iterable[CellType]) -> Iterator[Any]:
+    for cell in cells:
         try:
             yield cell.cell_contents
         except ValueError:
@@ -83,7 +139,14 @@ def _closure(function: FunctionType) -> Iterator[Any]:
 
 def _contents(held: Any) -> Iterable[Any]:
     if isinstance(held, Param):
-        return (held.default(),)  # It is computed when it is asked for.
+        # A default is computed when it is asked for.
+        return (held.referent, *held.values()) if held.is_reference() else (held.default(),)
+    if isinstance(held, InitializerBase):
+        return (function_in(held),)
+    if isinstance(held, PortData):
+        return held.vars.values()
+    if isinstance(held, IndexedBlock):
+        return islice(held.values(), 2)  # One rule made them, so the rest are alike.
     if isinstance(held, ComponentData):
         return (held.parent_component(),)
     if isinstance(held, Component):
@@ -99,6 +162,9 @@ def _contents(held: Any) -> Iterable[Any]:
     if isinstance(held, Mapping | list | tuple):
         items = held.values() if isinstance(held, Mapping) else held
         return [item for item in items if type(item) not in _DATA]
+    if hasattr(type(held), "__array__") and _is_library(held):
+        table = np.asarray(held)
+        return _contents(list(table.flat)) if table.dtype == object else ()
     return ()
 
 

@@ -7,18 +7,23 @@ solve then reads the disjunctions themselves. Otherwise the edit is refused.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from typing import Any
 
-from pyomo.core import Block, Constraint, Objective, Suffix
+from pyomo.core import Block, Constraint, Objective, Param, Suffix
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
+from pyomo.core.expr import NumericValue
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.gdp.disjunct import DisjunctData
 
 from pyomo_fuzzy import pyomo_internals as internals
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.edits.notes import leave_note
-from pyomo_fuzzy.model.param.values import reached
+from pyomo_fuzzy.model.edits.computed_params import without_pyomos_log
+from pyomo_fuzzy.model.edits.notes import Note, leave_note
+from pyomo_fuzzy.model.edits.places import Place
+from pyomo_fuzzy.model.param.values import most_plausible, reached
+from pyomo_fuzzy.numbers.checks import is_real
 
 _WRITTEN = "_pyomo_gdp_"
 _BIG_M, _HULL = f"{_WRITTEN}bigm_reformulation", f"{_WRITTEN}hull_reformulation"
@@ -58,6 +63,46 @@ def reopen_if_copied(name: str, is_edited: Callable[[Any], bool], model: BlockDa
             if any(map(is_edited, (*nodes, *(node for end in ends for node in reached(end))))):
                 _reopen(name, model)
                 return
+
+
+def restore_bounds(param: Param, blocks: list[BlockData], undo: ExitStack) -> list[Note]:
+    """Put parameters back into the bounds that `gdp.hull` has replaced by their values.
+
+    Only a variable's own `bounds=` remembers them, so a bound that was set later gets a note.
+    """
+    if not any(block.local_name.startswith(_HULL) for block in blocks):
+        return []
+    disjuncts = filter(_is_transformed, blocks)
+    rows = [row for one in disjuncts for row, _ in internals.transformed_rows(one)]
+    held = (getattr(one, "_value", one) for one in internals.members_made(param).values())
+    numbers = set(filter(is_real, held)) - {0, 1} if param.mutable else set()
+    doubtful = {}
+    for var in {id(var): var for var in _variables(rows)}.values():
+        for side, declared in enumerate(_first_bounds(var)):
+            place = Place(var, side)
+            if not is_real(now := place.get()):
+                continue
+            if isinstance(declared, NumericValue) and most_plausible(declared) == now:
+                undo.callback(place.set, now)
+                place.set(declared)
+            elif now in numbers and not (is_real(declared) and declared == now):
+                doubtful[var.parent_component().name] = None
+    text = (
+        f"gdp.hull has made plain numbers of its bounds, and one equals a value of {param.name}; "
+        "if it came from there, fuzzify before the transformation"
+    )
+    return [Note(param.parent_block(), list(doubtful), text)] if doubtful else []
+
+
+def _first_bounds(var: VarData) -> tuple[Any, Any]:
+    try:
+        with without_pyomos_log():
+            lower, upper = internals.initializer_of(var.parent_component())(
+                var.parent_block(), var.index()
+            )
+    except Exception:
+        return None, None  # It was declared without bounds, or their rule's data are gone.
+    return lower, upper
 
 
 def _reopen(name: str, model: BlockData) -> None:

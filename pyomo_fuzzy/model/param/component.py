@@ -29,6 +29,7 @@ from pyomo_fuzzy.model.param.data_files import gathered
 from pyomo_fuzzy.model.param.labels import index_for, respelt
 from pyomo_fuzzy.model.param.member import UNSET, FuzzyParamData
 from pyomo_fuzzy.model.param.parsing import check_value, derived, parse_value, refuse_circle
+from pyomo_fuzzy.model.param.reads import is_recorded
 from pyomo_fuzzy.model.param.reports import is_plain, loaded_value
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber
@@ -356,6 +357,8 @@ def _shown(value: Any) -> str:
 
 
 def _extracted(member: Any) -> Any:
+    if isinstance(member, ParamData) and is_recorded(member):
+        return member  # A rule is building rows from the values.
     if not isinstance(member, ParamData) or is_plain(member):
         return value_of(member)
     return member.number if member._is_fuzzy or math.isfinite(member()) else member()

@@ -53,11 +53,16 @@ def current_reads() -> Reads:
     return _READS.get() or Reads()
 
 
+def is_recorded(member: Any) -> bool:
+    """Whether the reads of this member are being recorded."""
+    return _READS.get() is not None and member.parent_component()._was_immutable
+
+
 def stays_symbol(member: Any) -> bool:
     """Record that the member's value is asked for, and say whether to give the member instead."""
-    reads = _READS.get()
-    if reads is None or not member.parent_component()._was_immutable:
+    if not is_recorded(member):
         return False
+    reads = current_reads()
     if assignment := internals.assignment():
         # A variable's starting value is no data.
         reads.computed[id(assignment.target)] = assignment.target
