@@ -15,6 +15,7 @@ from pyomo.core.base.component_namer import index_repr
 
 from pyomo_fuzzy.model.base import FuzzyBlock
 from pyomo_fuzzy.model.declaration import Declaration
+from pyomo_fuzzy.model.guard import _Tripwire
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.pyomo_internals import members_made
 
@@ -44,7 +45,7 @@ class Inputs:
         pending = deque([root.model() or root])
         while pending:
             for component in pending.popleft().component_objects(descend_into=False):
-                if component.is_reference():
+                if component.is_reference() or isinstance(component, _Tripwire):
                     continue
                 if isinstance(component, Block):
                     pending += occupied(component)

@@ -96,7 +96,7 @@ def _find(frame: Any, scale: Scale) -> _Square:
         if top == 0 or not any(_is_judgement(cell, scale) for cell in grid[top][left + 1 :])
     ]
     best = max(squares, key=_Square.shared, default=_Square([], [], []))
-    is_bare = is_numbered and len(cells) == len(headers) > 0 and None not in headers
+    is_bare = is_numbered and len(cells) == len(headers) > 1 and None not in headers
     if is_bare and (_is_judgement(cells[0][0], scale) or not best.shared()):
         # Without labels of their own, the rows are in the order of the columns.
         return _Square(headers, headers, cells)
@@ -154,7 +154,7 @@ def _checked_criteria(square: _Square) -> list[Any]:
     if not square.rows or not square.columns:
         raise ModelError(
             "the table has no judgements beside its labels; if it was read from a file, check its "
-            "sep= and encoding="
+            "sep= and encoding=, and leave out a sheet that is no expert's"
         )
     for label in square.columns:
         if isinstance(label, str) and max(map(label.count, ";\t,")) > 1 and len(square.columns) < 3:

@@ -16,6 +16,7 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.base import Skipped
+from pyomo_fuzzy.model.param.labels import label_in
 
 _SENSES = {
     "maximize": maximize, "maximise": maximize, "max": maximize, -1: maximize,
@@ -28,8 +29,10 @@ def argument(member: BlockData, arguments: Mapping[str, Any], key: str, default:
     """The value of one argument for one member of a block."""
     given = arguments.get(key)
     if given is not None and type(given) not in (int, float):
-        members = member.parent_component().index_set()
-        given = entry_of(given, key, member.parent_block(), member.index(), members)
+        component, index = member.parent_component(), member.index()
+        if hasattr(given, "iloc"):
+            index = label_in(given, component, index)
+        given = entry_of(given, key, member.parent_block(), index, component.index_set())
     return default if given is None else given
 
 

@@ -18,6 +18,7 @@ from typing import Any
 from pyomo.common.gc_manager import PauseGC
 from pyomo.common.modeling import NOTSET, unique_component_name
 from pyomo.core import Expression, NonNegativeReals, Var
+from pyomo.core import value as value_of
 from pyomo.core.base.block import BlockData, ScalarBlock
 from pyomo.core.base.expression import ExpressionData
 from pyomo.core.base.global_set import UnindexedComponent_index, UnindexedComponent_set
@@ -30,8 +31,10 @@ from pyomo_fuzzy import pyomo_internals as internals
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.base import blamed_on, rolled_back, signature_of
 from pyomo_fuzzy.model.guard import add_guard
+from pyomo_fuzzy.model.param.labels import in_order_of_sets
+from pyomo_fuzzy.model.param.parsing import in_own_units
 from pyomo_fuzzy.model.param.reports import is_plain, loaded_value
-from pyomo_fuzzy.model.param.values import holds_fuzzy, is_fuzzy, support
+from pyomo_fuzzy.model.param.values import fuzzy_value, holds_fuzzy, support
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import Trapezoidal, Triangular
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
@@ -172,16 +175,24 @@ class FuzzyVarData(_Shared, ExpressionData):
     def _points_of(self, value: Any) -> Sequence[float | None]:
         if value is None:
             return [None] * len(self.points)
-        if isinstance(value, FuzzyVarData) or is_fuzzy(value):
-            value = value.number
+        if isinstance(value, FuzzyVarData):
+            value = value.points
         with blamed_on(self):
-            number = as_fuzzy(value() if hasattr(value, "is_parameter_type") else value)
+            is_points = type(value) in (tuple, list)
+            number = as_fuzzy([*map(self._present, value)] if is_points else self._present(value))
             if number.corners is None:
                 raise ModelError(f"{number} has curved sides; give its .trapezoid()")
             a, b, c, d = number.corners
             if len(self.points) == 3 and b != c:
                 raise ModelError(f"it is triangular, and cannot take {number}")
         return (a, b, d) if len(self.points) == 3 else number.corners
+
+    def _present(self, given: Any) -> Any:
+        """What a Pyomo expression comes to now, in the variable's units."""
+        if not isinstance(given, NumericValue):
+            return given
+        given = in_own_units(self.low, given)
+        return fuzzy_value(given) if holds_fuzzy(given) else value_of(given, exception=False)
 
     def fix(self, value: Any = NOTSET, skip_validation: bool = False) -> None:
         """Fix every point, at a fuzzy value or where it is."""
@@ -287,7 +298,7 @@ class FuzzyVar(_Shared, Expression):
         self._bounds_rule = BoundInitializer(given.get("bounds"), self)
         initial: Any = given.get("initialize", given.get("rule"))
         if hasattr(initial, "items") and not isinstance(initial, NumericValue):
-            initial = dict(initial.items())
+            initial = self._by_index(initial)
         self._value_rule = Initializer(initial, treat_sequences_as_mappings=False)
 
     def construct(self, data: Any = None) -> None:
@@ -352,13 +363,19 @@ class FuzzyVar(_Shared, Expression):
             member.set_value(value)
         return member
 
+    def _by_index(self, given: Any) -> dict[Any, Any]:
+        if hasattr(given, "columns"):
+            raise ModelError("a FuzzyVar takes a dict or a Series; make one with from_frame")
+        names = given.index.names if hasattr(given, "loc") else ()
+        return dict(in_order_of_sets(self, names, given.items()))
+
     def extract_values(self) -> dict[Any, Trapezoidal | None]:
         """The fuzzy value of each member, or None."""
         return {index: member.value for index, member in self.items()}
 
     def store_values(self, new_values: Mapping[Any, Any]) -> None:
         """Assign fuzzy values by index."""
-        for index, value in new_values.items():
+        for index, value in self._by_index(new_values).items():
             self[index].set_value(value)
 
     get_values, set_values = extract_values, store_values

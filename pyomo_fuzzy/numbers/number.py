@@ -78,7 +78,9 @@ class FuzzyNumber:
         samples = labelled_samples(values)
         if samples is None:
             return _of_sample(values, "from_samples")
-        return {key: _of_sample(one, f"from_samples for {key!r}") for key, one in samples.items()}
+        for key, one in samples.items():
+            samples[key] = _of_sample(one, f"from_samples for {key!r}")
+        return samples
 
     def cut(self, alpha: float) -> Interval:
         """The ends of the interval of values whose membership is at least `alpha`."""

@@ -13,7 +13,13 @@ from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.numbers.checks import is_real
 
 
-def labelled_samples(given: Any) -> Mapping[Any, Any] | None:
+class Grouped(dict[Any, Any]):
+    """Entries by label. `names` head the labels' parts, as in the table that was grouped."""
+
+    names: tuple[Any, ...] = ()
+
+
+def labelled_samples(given: Any) -> Grouped | None:
     """The samples by label, or None if `given` is a single sample."""
     if hasattr(given, "ngroups"):
         groups = given.agg(list)
@@ -22,14 +28,16 @@ def labelled_samples(given: Any) -> Mapping[Any, Any] | None:
                 f"from_samples: the groups have the columns {list(groups.columns)}; choose one, "
                 "as in table.groupby('product')['demand']"
             )
-        return dict((groups if groups.ndim == 1 else groups.iloc[:, 0]).items())
+        samples = Grouped((groups if groups.ndim == 1 else groups.iloc[:, 0]).items())
+        samples.names = tuple(groups.index.names)
+        return samples
     if hasattr(given, "columns"):
         if given.columns.has_duplicates:
             twice = given.columns[given.columns.duplicated()][0]
             raise ModelError(f"from_samples: the table has the column {twice!r} twice")
-        return {label: column.dropna() for label, column in given.items()}
+        return Grouped((label, column.dropna()) for label, column in given.items())
     is_labelled = isinstance(given, Mapping) and not all(map(is_real, given.values()))
-    return given if is_labelled else None
+    return Grouped(given) if is_labelled else None
 
 
 def ordered_sample(given: Any, what: str) -> np.ndarray:

@@ -198,6 +198,29 @@ def test_units():
     m.total = pyo.Objective(expr=m.x, sense=pyo.maximize)
     assert_units_consistent(m)
     assert fz.solve(m).score == approx(3)
+    kg, g = pyo.units.kg, pyo.units.g
+    m.p = fz.FuzzyParam(initialize=(1000, 2000, 3000), units=g)
+    m.y = fz.FuzzyVar(initialize=(1000, 2000, 3000), units=g)
+    for given in (m.p, m.y, 2 * m.p - m.p, (1000 * g, 2 * kg, 3)):
+        m.x.fix(given)
+        assert m.x.number.corners == approx((1, 2, 2, 3))
+    m.x.fix(500 * g)
+    with pytest.raises(fz.ModelError, match=r"x: .* cannot be converted to kg"):
+        m.x.fix(3 * pyo.units.m)
+    assert m.x.number.cut(0) == approx((0.5, 0.5))
+
+
+@pytest.mark.parametrize("shape", ["triangular", "trapezoidal"])
+def test_an_immutable_param_beside_it_can_be_fuzzified(shape):
+    m = pyo.ConcreteModel()
+    m.J = pyo.Set(initialize=["a", "b"])
+    m.most = pyo.Param(m.J, initialize={"a": 1, "b": 2})
+    m.x = fz.FuzzyVar(m.J, shape=shape)
+    m.room, m.total = pyo.Constraint(m.J, rule=room), pyo.Objective(rule=total, sense=-1)
+    fz.fuzzify(m.most, spread=0.5)
+    solution = fz.solve(m)
+    assert solution.fuzzy_value(m.total).corners == approx((1.5, 3, 3, 4.5))
+    assert "x_points.tripwire" not in solution._record.inputs.tables()
 
 
 @pytest.mark.parametrize("keeping", ["none", "pickle", "json"])

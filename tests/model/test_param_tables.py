@@ -349,3 +349,25 @@ def test_labels_follow_the_names_of_the_sets(table):
     fz.fuzzify(m.edited, values=table)
     for fare in (m.dense, m.sparse, m.edited):
         assert (fare["a", "b"].number, fare["b", "a"].number) == (BOLT, NUT)
+
+
+def test_every_series_follows_the_names_of_the_sets():
+    table = csv("dest,origin,size\na,a,1\na,b,2\nb,a,3\nb,b,4")
+    sizes = table.set_index(["dest", "origin"])["size"]
+    m = pyo.ConcreteModel()
+    m.origin, m.dest = pyo.Set(initialize=["a", "b"]), pyo.Set(initialize=["a", "b"])
+    history = fz.FuzzyNumber.from_samples(table.groupby(["dest", "origin"])["size"])
+    m.seen = fz.FuzzyParam(m.origin, m.dest, initialize=history)
+    m.x = fz.FuzzyVar(m.origin, m.dest, initialize=sizes)
+    assert m.seen["a", "b"].number == m.x["a", "b"].number == fz.Triangular(3, 3, 3)
+
+    m.fare = pyo.Param(m.origin, m.dest, initialize=100, mutable=True)
+    fz.fuzzify(m.fare, spread=sizes / 100)
+    assert m.fare["a", "b"].number == fz.Triangular(97, 100, 103)
+
+    m.y = pyo.Var(m.origin, m.dest)
+    m.goal = fz.FuzzyGoal(m.origin, m.dest, expr=m.y, target=sizes, limit=0)
+    m.cap = pyo.Constraint(m.origin, m.dest, rule=lambda m, *route: m.y[route] <= 0)
+    fz.soften(m.cap, tolerance=sizes)
+    solution = fz.solve(m)
+    assert (solution.score, solution.value(m.y["a", "b"])) == pytest.approx((0.5, 1.5))

@@ -24,6 +24,7 @@ from pyomo_fuzzy.model.edits.places import RULED, Place, places_of, reruns, skip
 from pyomo_fuzzy.model.edits.reach import captured, handed_down, may_reach, reach_of
 from pyomo_fuzzy.model.edits.same_row import RowComparer, leaves
 from pyomo_fuzzy.model.edits.transformed import is_written
+from pyomo_fuzzy.model.fuzzy_var import FuzzyVar, PointsBlock
 from pyomo_fuzzy.model.param.reads import Reads, recording
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.pyomo_internals import initializer_of, members_made, rule_of
@@ -59,7 +60,7 @@ class Restorer:
                 for block in self._blocks
                 if not (isinstance(block, Declaration) or is_written(block) or _is_logic(block))
                 for component in block.component_objects(RULED, descend_into=False)
-                if not component.is_reference()
+                if not (component.is_reference() or _is_plumbing(component))
             ]
             for component in components:
                 self._run_rule(component)
@@ -271,3 +272,9 @@ def _sizes(expr: Any) -> Iterator[float]:
 
 def _has_numbers(expressions: list[Any]) -> bool:
     return any(size not in (0, 1, math.inf) for expr in expressions for size in _sizes(expr))
+
+
+def _is_plumbing(component: Any) -> bool:
+    """Of a `FuzzyVar`, only the bounds of its points can hold the user's numbers."""
+    is_within = isinstance(component.parent_block(), PointsBlock)
+    return isinstance(component, FuzzyVar) or (is_within and component.ctype is not Var)

@@ -25,6 +25,7 @@ from pyomo_fuzzy.model.edits.selection import editable_rows, free_name, index_se
 from pyomo_fuzzy.model.edits.soften_bounds import bounded, remove_bounds, soft_sides
 from pyomo_fuzzy.model.edits.spread import Fractions
 from pyomo_fuzzy.model.edits.transformed import reopen_if_copied
+from pyomo_fuzzy.model.param.labels import in_order_of_sets
 from pyomo_fuzzy.model.soft_constraint import FuzzyConstraint, FuzzyConstraintData
 from pyomo_fuzzy.model.soft_row import SoftRow, checked_importance, checked_row
 from pyomo_fuzzy.pyomo_internals import members_made
@@ -165,7 +166,8 @@ def _entries(
     if given is None or type(given) in (int, float):
         return [default if given is None else given] * len(rows)
     if hasattr(given, "loc") and given.ndim == 1 and given.index.is_unique:
-        given = given.to_dict()  # A Series is slow to look up.
+        # A Series is slow to look up.
+        given = dict(in_order_of_sets(component, given.index.names, given.items()))
     block, entries = component.parent_block(), []
     try:
         for label in labels:

@@ -15,6 +15,7 @@ from pyomo.core.expr import NumericValue
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.arguments import is_sequence, non_negative
 from pyomo_fuzzy.model.base import blamed_on
+from pyomo_fuzzy.model.param.labels import in_order_of_sets
 from pyomo_fuzzy.model.param.sources import is_rule
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import Triangular
@@ -65,7 +66,8 @@ class Fractions:
         if hasattr(given, "columns"):
             raise ModelError(f"{self._what} takes a Series, not a DataFrame; pick its column")
         entries: dict[Any, Any] = {}
-        for label, entry in given.items():
+        names = given.index.names if hasattr(given, "loc") else ()
+        for label, entry in in_order_of_sets(component, names, given.items()):
             if label in entries:
                 raise ModelError(f"{self._what} has more than one entry for {label!r}")
             entries[label] = entry

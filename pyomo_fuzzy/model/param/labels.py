@@ -56,23 +56,37 @@ def index_for(param: Param, label: Any) -> Any:
 
 def in_order_of_sets(param: Param, names: Sequence[Hashable], entries: Entries) -> Entries:
     """The entries, with each part of a label that is headed by a set's name in that set's place."""
-    members = param.index_set()
-    sets = list(members.subsets())
-    if len(sets) == 1 and members.dimen != 1:
-        sets = list(members.domain.subsets())
-    wanted, given = [_stem(one.local_name) for one in sets], [_stem(name) for name in names]
-    if len(wanted) != len(given):
-        return entries
-    named = {name for name in given if wanted.count(name) == given.count(name) == 1}
-    others = (k for k, name in enumerate(given) if name not in named)
-    order = [given.index(name) if name in named else next(others) for name in wanted]
-    if order == sorted(order):
+    if not (order := _order(param, names)):
         return entries
     entries = list(entries)
     turned = [(tuple(label[k] for k in order), value) for label, value in entries]
     # Labels that fit only as they stand show that the names are a coincidence.
     fit = [sum(is_known(param, label) for label, _ in one[:100]) for one in (entries, turned)]
     return entries if fit[0] > fit[1] else turned
+
+
+def label_in(series: Any, component: Any, index: Any) -> Any:
+    """The label under which a Series has a member's entry, by the same rule."""
+    order = _order(component, series.index.names)
+    label = tuple(part for _, part in sorted(zip(order, parts_of(index), strict=False)))
+    return label if order and label in series else index
+
+
+def _order(component: Any, names: Sequence[Hashable]) -> list[int]:
+    """For each index set, the position of its part of a label; empty if they are in order."""
+    if len(names) < 2:
+        return []
+    members = component.index_set()
+    sets = list(members.subsets())
+    if len(sets) == 1 and members.dimen != 1:
+        sets = list(members.domain.subsets())
+    wanted, given = [_stem(one.local_name) for one in sets], [_stem(name) for name in names]
+    if len(wanted) != len(given):
+        return []
+    named = {name for name in given if wanted.count(name) == given.count(name) == 1}
+    others = (k for k, name in enumerate(given) if name not in named)
+    order = [given.index(name) if name in named else next(others) for name in wanted]
+    return [] if order == sorted(order) else order
 
 
 def _stem(name: Hashable) -> str:

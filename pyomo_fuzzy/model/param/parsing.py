@@ -29,7 +29,7 @@ def parse_value(param: Param, value: Any, follows: bool) -> Any:
     if isinstance(value, FuzzyNumber) or (value is None and param._was_param):
         return value
     if isinstance(value, NumericValue):
-        value = _in_own_units(param, value)
+        value = in_own_units(param, value)
         if holds_fuzzy(value):
             return derived(param, value, follows)
         value = _crisp(value)
@@ -40,7 +40,7 @@ def parse_value(param: Param, value: Any, follows: bool) -> Any:
     except ModelError:
         # Looking for Pyomo objects only now keeps plain data fast.
         if isinstance(value, tuple | list) and any(isinstance(x, NumericValue) for x in value):
-            return as_fuzzy([_crisp(_in_own_units(param, point)) for point in value])
+            return as_fuzzy([_crisp(in_own_units(param, point)) for point in value])
         raise
 
 
@@ -120,7 +120,8 @@ def _crisp(point: Any) -> Any:
     return crisp
 
 
-def _in_own_units(param: Param, value: Any) -> Any:
+def in_own_units(param: Any, value: Any) -> Any:
+    """The value in the units of a parameter or a variable, if both have any."""
     own = param.get_units()
     if own is None or not isinstance(value, NumericValue):
         return value

@@ -12,11 +12,12 @@ from pyomo.core.expr import NumericValue
 
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.arguments import is_sequence
-from pyomo_fuzzy.model.param.labels import Entries
+from pyomo_fuzzy.model.param.labels import Entries, in_order_of_sets
 from pyomo_fuzzy.model.param.tables import table_entries
 from pyomo_fuzzy.model.param.values import is_foreign
 from pyomo_fuzzy.numbers.headers import names_points
 from pyomo_fuzzy.numbers.parsing import as_fuzzy
+from pyomo_fuzzy.numbers.samples import Grouped
 from pyomo_fuzzy.pyomo_internals import members_made
 
 
@@ -57,7 +58,8 @@ def labelled_entries(param: Param, source: Any) -> Entries | None:
     """The (label, value) pairs in `source`, or None if it carries no labels."""
     if isinstance(source, Mapping):
         is_one_value = not param.is_indexed() and names_points(tuple(source))
-        return None if is_one_value else source.items()
+        names = source.names if isinstance(source, Grouped) else ()
+        return None if is_one_value else in_order_of_sets(param, names, source.items())
     if isinstance(source, Param) and source.is_indexed():
         return source.items()
     if not (param.is_indexed() and hasattr(source, "iloc")):
