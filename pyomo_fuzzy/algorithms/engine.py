@@ -49,7 +49,7 @@ class Engine:
         if options.has_stages:
             raise ModelError(
                 "front and fuzzy.taylor do not take recourse= or first_stage=. For a front, sweep "
-                "over the goals' weights; for fuzzy.taylor, give the option to the solve after it"
+                "over the goals' weights; in place of fuzzy.taylor, solve the goals as they are"
             )
         chain = reformulations(options)
         target = chain.apply(model)

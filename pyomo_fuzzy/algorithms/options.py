@@ -276,7 +276,7 @@ class Options:
     @property
     def has_stages(self) -> bool:
         """Whether some variables are to wait for the data."""
-        return bool(self.recourse) or self.first_stage is not None
+        return bool(self.recourse) or (self.first_stage is not None and self.recourse is not False)
 
     def replaced(self, **changes: Any) -> Options:
         """A copy with other values, which are not checked."""

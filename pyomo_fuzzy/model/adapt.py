@@ -44,6 +44,8 @@ def names_of(given: Any, what: str) -> Iterator[str]:
         yield given
     elif is_reference or isinstance(given, IndexedComponent_slice):
         members = list(given.values() if is_reference else given)
+        if not members and not what.endswith("to"):
+            raise ModelError(f"{what}: a slice matches no variable; check its index")
         # A slice may well pass over a fixed opening stock.
         free = [member for member in members if not getattr(member, "fixed", False)]
         yield from names_of(free or members, what)

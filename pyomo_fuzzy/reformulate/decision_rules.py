@@ -10,8 +10,9 @@ in, and stays fuzzy, so that any reading can take it.
 from __future__ import annotations
 
 from collections import defaultdict
+from contextlib import closing
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,10 @@ from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings, at_point, 
 from pyomo_fuzzy.reformulate.recourse.cases import Case, is_directed
 from pyomo_fuzzy.reformulate.recourse.counterpart import Counterpart, counterpart
 from pyomo_fuzzy.reformulate.recourse.parametric import ONE, Parametric, coefficients
+from pyomo_fuzzy.reformulate.recourse.plain import with_plain_rows
 from pyomo_fuzzy.reformulate.recourse.stages import stages_of
 from pyomo_fuzzy.reformulate.reformulation import Reformulation
+from pyomo_fuzzy.solvers.choice import Solvers
 
 #: A part of a rule that is this small beside the variable's value is a solver's rounding.
 _ROUNDING = 1e-12
@@ -58,8 +61,11 @@ class DecisionRules(Reformulation):
         return bool(self.waits.any())
 
     def apply(self, model: CompiledModel) -> CompiledModel:
-        stages = stages_of(model, self.waits)
+        with closing(Solvers()) as solvers:
+            stages = with_plain_rows(stages_of(model, self.waits), *self._case[-2:], solvers)
         second = self._model = stages.second
+        #: With the columns of the plain rows, whose binaries cannot follow a rule.
+        self._waits = stages.waits
         #: Whether the rows and goals that follow rules hold each parameter.
         self.uses = stages.uses
         stage = Parametric.of(second.rows, len(model.numbers))
@@ -70,6 +76,8 @@ class DecisionRules(Reformulation):
         self._forms: dict[int, Any] = forms
         self._centre = most_plausible(model.numbers)
         ranges = stage.ranges(self._case.lower, self._case.upper)
+        #: The rows and goals in which the rules are not quite affine in the data.
+        self.read_apart = self._with_products(stage)
         bounds = np.array([second.lower, second.upper])
         robust = counterpart(stage, bounds, self._seen(stage), stage.features(self._centre), ranges)
         #: For each column that follows the data: each parameter, and the column of its rise.
@@ -87,7 +95,8 @@ class DecisionRules(Reformulation):
         rules, point = self._rules(x.tolist()), x[: len(self.waits)].copy()
         data = self._deciding_data(rules, x)
         point[list(rules)] = list(map(evaluator(by_column(data)), rules.values()))
-        return rules, data, np.clip(point, self._model.lower, self._model.upper)
+        bounds = self._model.lower[: len(point)], self._model.upper[: len(point)]
+        return rules, data, np.clip(point, *bounds)
 
     def _rules(self, x: list[float]) -> dict[int, Expr]:
         """Each waiting column as an expression in the parameters."""
@@ -107,42 +116,55 @@ class DecisionRules(Reformulation):
     def _deciding_data(self, rules: dict[int, Expr], x: np.ndarray) -> np.ndarray:
         """Those that the first goal is read at; the most plausible under a mean."""
         model, weights, data = self._model, self._weights, self._centre.copy()
-        aims: list[Any] = [one for one in model.goals if is_directed(one)]
-        if not aims or weights is None or not (callable(weights) or len(weights) == 1):
+        if weights is None or not (callable(weights) or len(weights) == 1):
             return data
-        aim = aims[0]
-        cost = at_point(aim.expr.substitute(rules), x) * -aim.segments[0].direction
-        slopes = gradient(cost, by_column(data))
+        aims: list[Any] = [one for one in model.goals if is_directed(one)]
+        cost = aims[0].expr * _sense(aims[0]) if aims else Expr()
+        slopes = gradient(at_point(cost.substitute(rules), x), by_column(data))
         for j in by_column(data) if callable(weights) else filter(slopes.get, slopes):
             sense = -1 if slopes.get(j, 0.0) < 0 else 1
             data[-1 - j] = self._read(Expr.column(j), sense)
         return np.clip(data, self._case.lower, self._case.upper)
 
     def _seen(self, stage: Parametric) -> sparse.csr_array:
-        """Only data that move the rows are worth following."""
+        """Only data that move the rows, or a goal with two sides, are worth following."""
         count, (_, columns, features, _) = len(self._centre), stage.entries
         moving = np.zeros(count + len(stage.functions) + 1, bool)
-        moving[features[~np.append(self.waits, False)[columns]]] = True
+        moving[features[~np.append(self._waits, False)[columns]]] = True
+        parts = (e for goal in self._model.goals if not is_directed(goal) for e in parts_of(goal))
+        moving[[-1 - j for part in parts for j in part.columns() if j < 0]] = True
         everything, still = np.flatnonzero(moving[:count]).tolist(), self._still()
         seen = [
             [k for k in self._sees.get(j, everything) if moving[k]]
             if waits and j not in still
             else []
-            for j, waits in enumerate(self.waits.tolist())
+            for j, waits in enumerate(self._waits.tolist())
         ]
         starts, flat = np.cumsum([0, *map(len, seen)]), [k for one in seen for k in one]
         arrays = np.ones(len(flat)), np.array(flat, int), starts
         return sparse.csr_array(arrays, shape=(len(seen), len(moving)))
 
     def _still(self) -> set[int]:
-        """The columns whose fuzzy coefficient in a goal has no one bad end."""
-        return {
+        """The integers, and the columns whose fuzzy coefficient in a goal has no one bad end."""
+        return set(np.flatnonzero(self._model.integer).tolist()) | {
             j
             for goal in self._model.goals
             for part in parts_of(goal)
             for j, factor in self._forms[id(part)].items()
             if j != ONE and not factor.is_constant and not _sense(goal) * self._sign(j)
         }
+
+    def _with_products(self, stage: Parametric) -> list[str]:
+        _, columns, features, _ = stage.entries
+        is_product = np.append(self._waits, False)[columns] & (features != ONE)
+        rows = compress(stage.names, stage.rows_with(is_product | (features >= len(self._centre))))
+        goals = (
+            goal.name
+            for goal in self._model.goals
+            for j, factor in self._forms[id(parts_of(goal)[0])].items()
+            if j != ONE and self._waits[j] and not factor.is_constant
+        )
+        return [*dict.fromkeys([*rows, *goals])]
 
     def _sign(self, column: int) -> int:
         lower, upper = self._model.span(column)
@@ -151,11 +173,14 @@ class DecisionRules(Reformulation):
     def _write(self, builder: ModelBuilder, robust: Counterpart, names: list[str]) -> None:
         model, matrix = self._model, robust.matrix
         width, data = len(model.names), list(model.parameter_names)
+        widths = self._case.upper - self._case.lower
+        needs_big_m = any(goal.when is not None for goal in model.goals)
         pairs = zip(robust.sees.row.tolist(), robust.sees.col.tolist(), strict=True)
         for number, (j, k) in enumerate(pairs):
             self._slopes[j].append((k, width + 2 * number))
+            most = np.ptp(model.span(j)) / widths[k] if needs_big_m else np.inf
             for word in ("rise", "fall"):
-                builder.column(f"{names[j - width]} {word} with {data[k]}")
+                builder.column(f"{names[j - width]} {word} with {data[k]}", 0.0, most)
         for number in range(matrix.shape[1] - width - 2 * robust.sees.nnz):
             builder.column(f"{('rise', 'fall')[number % 2]} {number // 2 + 1}")
         columns, values = matrix.indices.tolist(), matrix.data.tolist()

@@ -69,7 +69,8 @@ def _members(given: Any) -> Iterator[tuple[str, Any]]:
 def _name(key: Any) -> str:
     """A tuple is a header of several rows: the parameter, and then its index."""
     if isinstance(key, tuple) and len(key) > 1:
-        return f"{key[0]}{label_of(key[1:]) if key[1] != '' else ''}"
+        index = tuple(place for place in key[1:] if place != "")
+        return _name(key[0]) + label_of(index[0] if len(index) == 1 else index or None)
     return str(getattr(key, "name", key))
 
 

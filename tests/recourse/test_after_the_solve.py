@@ -139,3 +139,29 @@ def test_a_table_of_draws_is_checked(planned):
         plan.simulate(data={"week": [1]})
     with pytest.raises(fz.ModelError, match="must be a table"):
         plan.simulate(data=7)
+
+
+def test_draws_may_have_a_header_of_two_rows():
+    m = depots()
+    plan = fz.solve(m, reading=SURE, recourse=[m.ship])
+    header = pd.MultiIndex.from_product([["demand"], ["a", "b"]])
+    trial = plan.simulate(data=pd.DataFrame([[35, 25]], columns=header))
+    assert trial.to_frame()["cost"][0] == pytest.approx(5 * 92 + 35 + 2 * 25)
+
+
+def test_a_model_without_fuzzy_data_is_simulated():
+    m = pyo.ConcreteModel()
+    m.y = pyo.Var(bounds=(3, 5))
+    m.cost = pyo.Objective(expr=m.y)
+    assert list(fz.solve(m, recourse=True).simulate(2, 1).to_frame()["cost"]) == [3, 3]
+
+
+def test_data_that_a_solver_found_on_the_edge_have_a_reaction():
+    m = depots()
+    m.capacity.fix(46)
+    m.room.deactivate()
+    m.most = pyo.Constraint(expr=sum(m.ship.values()) <= 92)
+    plan = fz.solve(m, reading=SURE, recourse=[m.ship])
+    assert plan.react({"demand[a]": 56.000003, "demand[b]": 36}).score == pytest.approx(588)
+    with pytest.raises(fz.InfeasibleError):
+        plan.react({"demand[a]": 56.001, "demand[b]": 36})

@@ -3,6 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from pyomo.gdp import Disjunction
 from two_stage_models import depots, inventory, seeded
 
 import pyomo_fuzzy as fz
@@ -86,7 +87,7 @@ def test_rules_serve_several_goals_and_an_expected_cost():
     m = depots()
     rules = fz.Adapt(m.ship, to=m.demand)
     mean = fz.solve(m, reading=SURE, objective_reading=fz.MeanRisk(0), recourse=rules)
-    assert mean.score == pytest.approx(5 * 92 + 42.5 + 2 * 22.5)
+    assert mean.score == pytest.approx(5 * 100 + 42.5 + 2 * 22.5)
     assert mean.data == {"demand[a]": 40, "demand[b]": 20}
     m.spare = pyo.Objective(expr=m.capacity["west"], sense=pyo.maximize)
     assert fz.solve(m, reading=SURE, recourse=rules).score == pytest.approx(
@@ -126,3 +127,37 @@ def test_expand_writes_rules_and_the_copies_that_are_exact():
     assert expanded(m, reading=SURE, recourse="ship") == pytest.approx(588)
     with pytest.raises(fz.ModelError, match=r"which end of demand\[a\].*no rows to write"):
         expanded(depots(), reading=SURE, recourse="ship")
+
+
+def two_sources():
+    m = pyo.ConcreteModel()
+    m.need = fz.FuzzyParam(initialize=(0, 4, 10))
+    m.buy = pyo.Var([1, 2], bounds=(0, 12))
+    m.meet = pyo.Constraint(expr=m.buy[1] + m.buy[2] == m.need)
+    m.cost = pyo.Objective(expr=2 * m.buy[1] + 3 * m.buy[2])
+    return m, {"reading": fz.Necessity(1), "recourse": fz.Adapt(m.buy, to=m.need)}
+
+
+def test_only_the_chosen_disjunct_binds_the_rules():
+    m, options = two_sources()
+    m.contract = Disjunction(expr=[[m.buy[1] <= 7], [m.buy[2] <= 0.5 * m.need, m.buy[1] <= 6]])
+    m.other = Disjunction(expr=[[m.buy[1] <= 1], [m.buy[2] <= 5]])
+    plan = fz.solve(m, **options)
+    assert plan.score == pytest.approx(2 * 7 + 3 * 3) and plan.simulate(50, 1).reliability == 1
+
+
+def test_an_ordered_set_holds_for_all_the_data():
+    m, options = two_sources()
+    m.buy[1].setub(7)
+    m.one = pyo.SOSConstraint(var=m.buy, sos=1)
+    plan = fz.solve(m, **options)
+    assert plan.score == pytest.approx(3 * 10)
+    assert plan.rule(m.buy).to_numpy() == pytest.approx(np.array([[0, 0], [0, 1]]))
+
+
+def test_a_fuzzy_price_of_a_rule_is_noted():
+    m, options = two_sources()
+    m.price = fz.FuzzyParam(initialize=(0, 1, 2))
+    m.cost.expr = m.price * sum(m.buy.values())
+    plan = fz.solve(m, objective_reading=fz.MeanRisk(0), **options)
+    assert plan.approximate and "cost: a fuzzy coefficient" in plan.notes[-1]

@@ -11,7 +11,7 @@ from two_stage_models import POSITIVE, depots, least, seeded
 
 import pyomo_fuzzy as fz
 
-SURE = fz.Credibility(0.9)
+SURE, ALWAYS = fz.Credibility(0.9), fz.Necessity(1)
 
 
 def near(value):
@@ -154,6 +154,102 @@ def test_a_soft_row_reacts_too():
     traded = fz.solve(m, reading=SURE, recourse=[m.ship])
     assert (traded.score, traded.goals["cost"].value) == near((0.5, held.score))
     assert traded.goals["room[east]"].membership == near(0.5)
+
+
+def one_balance(objective=None):
+    """x is chosen first and y waits, for a d from 0 to 10."""
+    m = pyo.ConcreteModel()
+    m.d = fz.FuzzyParam(initialize=(0, 4, 10))
+    m.x, m.y = pyo.Var(bounds=(0, 20)), pyo.Var(bounds=(-20, 20))
+    if objective:
+        m.cost = pyo.Objective(rule=objective)
+    return m
+
+
+@pytest.mark.parametrize("recourse", ["y", fz.Adapt("y", to="d")])
+def test_only_a_soft_row_ties_the_reaction_to_the_data(recourse):
+    m = one_balance(lambda m: m.x)
+    m.meet = fz.FuzzyConstraint(expr=m.y == m.d, tolerance=2)
+    m.room = pyo.Constraint(expr=m.y <= m.x)
+    assert fz.solve(m, reading=ALWAYS, recourse=recourse, beta=0.5).score == near(9)
+    assert (fz.solve(m, reading=ALWAYS, recourse=recourse).score, m.x.value) == near((0.5, 9))
+
+
+@pytest.mark.parametrize("recourse", ["y", fz.Adapt("y", to="d")])
+def test_a_soft_row_in_a_disjunct_reacts(recourse):
+    m = one_balance(lambda m: m.x + m.y)
+    m.y.setlb(0)
+    m.size = Disjunction(expr=[[m.x >= 3], [m.x >= 13]])
+    m.size.disjuncts[0].meet = fz.FuzzyConstraint(expr=m.y >= m.d, tolerance=2)
+    assert fz.solve(m, reading=ALWAYS, recourse=recourse, beta=0.5).score == near(3 + 9)
+
+
+@pytest.mark.parametrize("recourse", ["y", fz.Adapt("y", to="d")])
+def test_a_goal_with_two_sides_is_read_as_goals_are(recourse):
+    m = one_balance()
+    m.meet = pyo.Constraint(expr=m.x + m.y == m.d)
+    m.even = fz.FuzzyGoal(expr=m.y, target=0, limit=(-10, 10))
+    assert (fz.solve(m, reading=ALWAYS, recourse=recourse).score, m.x.value) == near((0.5, 5))
+    ranked = fz.solve(m, reading=ALWAYS, objective_reading=fz.Yager3(), recourse=recourse)
+    assert (ranked.score, m.x.value, m.y.value) == near((1, 4.5, 0))
+    assert (ranked.goals["even"].value, ranked.data["d"]) == near((0, 4.5))
+    with pytest.raises(fz.ModelError, match="even: its membership rises and falls"):
+        fz.solve(m, reading=ALWAYS, objective_reading=fz.MeanRisk(0), recourse="y")
+
+
+@pytest.mark.parametrize("recourse", ["y", fz.Adapt("y", to="d")])
+def test_the_rows_hold_wherever_the_objective_is_read(recourse):
+    m = one_balance(lambda m: m.y)
+    m.meet = pyo.Constraint(expr=m.y >= m.d)
+    options = {"reading": fz.Necessity(0.5), "recourse": recourse}
+    assert fz.solve(m, objective_reading=ALWAYS, **options).score == near(10)
+    m.y.setub(8)
+    with pytest.raises(fz.InfeasibleError, match=r"serves? all the data.*lies in .*meet"):
+        fz.solve(m, objective_reading=fz.MeanRisk(0), **options)
+
+
+@pytest.mark.parametrize("recourse", ["y", fz.Adapt("y", to="d")])
+@pytest.mark.parametrize("function", [pyo.sqrt, pyo.log, lambda d: 1 / d])
+def test_data_that_leave_a_row_undefined_are_refused(function, recourse):
+    m = one_balance(lambda m: m.y)
+    m.meet = pyo.Constraint(expr=m.y >= function(m.d - 1))
+    with pytest.raises(fz.ModelError, match="meet: it is undefined"):
+        fz.solve(m, reading=ALWAYS, recourse=recourse)
+    solution = fz.solve(m, reading=fz.Necessity(0.5), recourse=recourse)
+    assert solution.score == near(max(function(1), function(6)))
+
+
+def test_a_limit_that_no_plan_reaches_is_named():
+    m = depots()
+    m.cost.deactivate()
+    m.cheap = fz.FuzzyGoal(expr=m.cost.expr, target=500, limit=550)
+    with pytest.raises(fz.InfeasibleError, match="cheap <= 550") as error:
+        fz.solve(m, reading=SURE, recourse=[m.ship])
+    assert error.value.conflict == near({"cheap": 588 - 550})
+
+
+def test_a_disjunction_waits_with_its_indicators():
+    m = one_balance(lambda m: m.y)
+    m.y.setlb(0)
+    m.side = Disjunction(expr=[[m.y == m.d - 4], [m.y == 4 - m.d]])
+    indicators = [one.indicator_var for one in m.side.disjuncts]
+    assert fz.solve(m, reading=ALWAYS, recourse=[m.y, *indicators]).score == near(6)
+
+
+def test_recourse_can_be_turned_off_in_the_call():
+    m = one_balance(lambda m: m.x)
+    m.near = pyo.Constraint(expr=abs(m.y - m.d) <= m.x)
+    m.decision = fz.FuzzyDecision(reading=ALWAYS, first_stage=[m.x])
+    assert (fz.solve(m).score, fz.solve(m, recourse=False).score) == near((0, 5))
+
+
+def test_in_place_of_a_tangent_a_curved_goal_is_solved_as_it_is():
+    m = one_balance()
+    m.meet = pyo.Constraint(expr=m.x + m.y == m.d)
+    m.calm = fz.FuzzyGoal(expr=m.y**2, target=0, limit=100)
+    with pytest.raises(fz.ModelError, match="solve the goals as they are"):
+        pyo.TransformationFactory("fuzzy.taylor").apply_to(m, reading=ALWAYS, recourse="y")
+    assert fz.solve(m, reading=ALWAYS, recourse="y").score == pytest.approx(0.75, abs=1e-5)
 
 
 def test_a_tolerance_may_open_with_a_binary():
@@ -319,6 +415,7 @@ def bilevel(m):
     [
         (lambda m: {"recourse": ["shp"]}, "no variable 'shp'; did you mean 'ship'"),
         (lambda m: {"recourse": [m.demand]}, "no variable 'demand'"),
+        (lambda m: {"first_stage": m.ship["north", :]}, "a slice matches no variable"),
         (lambda m: {"recourse": 3}, "recourse takes components"),
         (lambda m: m.capacity.fix(70) or {"recourse": [m.capacity]}, "capacity is fixed"),
         (lambda m: {"recourse": [m.ship], "first_stage": [m.ship["east", "a"]]}, "in both"),

@@ -24,7 +24,7 @@ from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.algorithms.phases.weights import check_names
 from pyomo_fuzzy.algorithms.ranges.finder import Ranges
 from pyomo_fuzzy.algorithms.ranges.held import ranges_of
-from pyomo_fuzzy.algorithms.recourse.held_plan import HeldPlan, described, naming_data
+from pyomo_fuzzy.algorithms.recourse.held_plan import HeldPlan, described, naming_data, opening
 from pyomo_fuzzy.algorithms.recourse.master import Master, Unserved, settled
 from pyomo_fuzzy.algorithms.recourse.request import Request
 from pyomo_fuzzy.algorithms.recourse.rules import best_rules
@@ -32,11 +32,11 @@ from pyomo_fuzzy.algorithms.recourse.scores import scored, worst_limits
 from pyomo_fuzzy.algorithms.recourse.value_cuts import ValueCuts
 from pyomo_fuzzy.algorithms.recourse.work import Work
 from pyomo_fuzzy.algorithms.setting import rests_on_ranges
-from pyomo_fuzzy.compiler.compiled import CompiledModel
+from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
 from pyomo_fuzzy.errors import FuzzyError, InfeasibleError, ModelError
 from pyomo_fuzzy.methods import MaxMin
 from pyomo_fuzzy.reformulate.data import at_data, by_column, most_plausible
-from pyomo_fuzzy.reformulate.recourse.cases import LEVELS
+from pyomo_fuzzy.reformulate.recourse.cases import LEVELS, is_directed
 from pyomo_fuzzy.reformulate.recourse.facts import Recourse
 from pyomo_fuzzy.reformulate.region import Program
 from pyomo_fuzzy.solvers.choice import Solvers
@@ -45,6 +45,7 @@ from pyomo_fuzzy.solvers.problem import Status
 
 #: The share of a time limit for the search. The rest is for the reaction that is loaded.
 _SEARCH_SHARE = 0.85
+_NO_PLAN = "With recourse, no plan serves all the data that the readings ask for"
 
 
 def engine_for(model: CompiledModel, options: Options) -> Engine | TwoStageEngine:
@@ -155,7 +156,7 @@ class _Run:
 
     def _by_promises(self, master: Master) -> Answer:
         work, needs_method = self._work, self._request.needs_method
-        with master.engine() as (engine, options):
+        with master.engine() as (engine, options), opening(_NO_PLAN):
             promised = engine.answer(options)
         data = most_plausible(self._stages.second.numbers)
         if not self._is_mean:
@@ -182,9 +183,12 @@ class _Run:
         work, method = self._work, self._method
         ranges, notes = self._ranges(master)
         work.options = work.options.replaced(ranges=ranges_of(ranges.goals))
-        stages, count = scored(self._stages, self._cases[0], method, work)
-        with work.using(work.options.replaced(readings=None, weights=None, ranges=None)):
-            master = Master(stages, settled(stages, self._cases), work)
+        # The score depends on the data even if only soft constraints wait.
+        case = self._cases[0]._replace(weight=1.0)
+        stages, count = scored(self._stages, case, method, work)
+        plain = work.options.replaced(readings=None, weights=None, ranges=None)
+        with _blaming_limits(master), work.using(plain):
+            master = Master(stages, settled(stages, [case]), work)
             outcome, _ = master.best_plan(optional=len(stages.order) - count)
             x = point_of(outcome, method.name, "its score is unbounded; bound the model")
             data = master.deciding_data(x, master.copies.copies[0], stages.order[0])
@@ -279,6 +283,12 @@ class _Run:
                 f"recourse: {what} that counts a better value against a goal cannot weigh several "
                 "sets of data; read rows and goals at one level, as Credibility(0.9) does"
             )
+        for goal in self._stages.second.goals if self._is_mean or self._is_searched else ():
+            if isinstance(goal, DeclaredGoal) and not is_directed(goal):
+                raise ModelError(
+                    f"{goal.name}: its membership rises and falls, so under recourse it needs the "
+                    "rows' own confidence level, or a ranking as objective_reading="
+                )
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -318,6 +328,17 @@ class _Run:
             f"With recourse, no one first stage has a reaction to each of {len(found)} sets of "
             f"data, such as: {sets}. {way_out}, or let more variables wait."
         )
+
+
+@contextmanager
+def _blaming_limits(master: Master) -> Iterator[None]:
+    """In a score the goals' limits are rows. The goals' own master can tell which are at fault."""
+    try:
+        yield
+    except Unserved:
+        with master.engine() as (engine, options), opening(_NO_PLAN):
+            engine.answer(options)
+        raise
 
 
 def _bound(master: Answer, work: Work) -> float | None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
 from pyomo_fuzzy.errors import InfeasibleError, some_of
 from pyomo_fuzzy.reformulate.data import as_rows, at_data, by_column, holding, most_plausible
 from pyomo_fuzzy.reformulate.goals import traded_off
+from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.reformulate.recourse.stages import Stages
 
 
@@ -43,7 +44,8 @@ class HeldPlan:
         if ranges := self._work.options.ranges:
             with suppress(InfeasibleError):
                 return self._beyond_limits(model, ranges)
-        raise at_these_data(failure, "No reaction serves", model, data)
+        with naming_data("No reaction serves", model, data):
+            raise failure
 
     def following(self, rules: dict[int, Expr], data: np.ndarray) -> Answer:
         """Where affine rules lead."""
@@ -64,11 +66,15 @@ class HeldPlan:
             return engine.answer(options, duals=self._work.wants_duals)
 
     def _giving(self, model: CompiledModel) -> CompiledModel:
-        """The master holds its rows only to a tolerance, which a held column cannot make up."""
+        """The solve that chose the first stage, or the data, held its rows only to a tolerance."""
         second = self._declared.second
         room = np.where(self.stages.waits | second.integer, 0.0, GIVE * abs(self._x))
         lower, upper = np.clip([model.lower - room, model.upper + room], second.lower, second.upper)
-        return replace(model, lower=lower, upper=upper)
+        rows = [
+            _eased(row) if is_fuzzy(declared.expr) else row
+            for row, declared in zip(model.rows, second.rows, strict=True)
+        ]
+        return replace(model, lower=lower, upper=upper, rows=rows)
 
     def _beyond_limits(self, model: CompiledModel, ranges: HeldRanges) -> Answer:
         """A limit that was found, and not stated, is no constraint on a reaction."""
@@ -102,25 +108,24 @@ def described(model: CompiledModel, data: np.ndarray) -> str:
     return shown or "the most plausible data"
 
 
-def at_these_data(
-    error: InfeasibleError, opening: str, model: CompiledModel, data: np.ndarray
-) -> InfeasibleError:
-    """The error, with the data that it is about."""
-    cause = f". {error}" if error._culprits is None else f"{error._culprits}."
-    return InfeasibleError(f"{opening} {described(model, data)}{cause}", error.conflict)
-
-
 @contextmanager
-def naming_data(opening: str, model: CompiledModel, data: np.ndarray) -> Iterator[None]:
-    """Within the block, an `InfeasibleError` says which data it is about."""
+def opening(words: str | Callable[[], str]) -> Iterator[None]:
+    """Within the block, an `InfeasibleError` opens with the words, and blames no crisp model."""
     try:
         yield
     except InfeasibleError as error:
-        raise at_these_data(error, opening, model, data) from None
+        cause = f". {error}" if error._culprits is None else f"{error._culprits}."
+        words = words if isinstance(words, str) else words()
+        raise InfeasibleError(words + cause, error.conflict) from None
+
+
+def naming_data(words: str, model: CompiledModel, data: np.ndarray) -> AbstractContextManager[None]:
+    """Within the block, an `InfeasibleError` says which data it is about."""
+    return opening(lambda: f"{words} {described(model, data)}")
 
 
 def _require(
-    rows: Sequence[Row], x: np.ndarray, data: np.ndarray, model: CompiledModel, opening: str
+    rows: Sequence[Row], x: np.ndarray, data: np.ndarray, model: CompiledModel, words: str
 ) -> None:
     point = [*x.tolist(), *data.tolist()[::-1]]
 
@@ -131,7 +136,12 @@ def _require(
         return row.lower - slack <= row.expr.evaluate(point) <= row.upper + slack
 
     if broken := [row.name for row in rows if not holds(row)]:
-        raise InfeasibleError(f"{opening} {some_of(broken)} at {described(model, data)}.")
+        raise InfeasibleError(f"{words} {some_of(broken)} at {described(model, data)}.")
+
+
+def _eased(row: Row) -> Row:
+    room = GIVE * abs(row.expr.constant)
+    return row._replace(lower=row.lower - room, upper=row.upper + room)
 
 
 def _stretched(target: Any, limit: Any) -> Any:

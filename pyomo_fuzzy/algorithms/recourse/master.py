@@ -27,7 +27,7 @@ from pyomo_fuzzy.algorithms.recourse.worst_data import WorstData
 from pyomo_fuzzy.compiler.compiled import DeclaredGoal
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.data import most_plausible
-from pyomo_fuzzy.reformulate.recourse.cases import Case, signs_of
+from pyomo_fuzzy.reformulate.recourse.cases import Case, require_defined, signs_of
 from pyomo_fuzzy.reformulate.recourse.copies import Copies, Copy
 from pyomo_fuzzy.reformulate.recourse.parametric import Parametric
 from pyomo_fuzzy.reformulate.recourse.stages import Stages
@@ -70,6 +70,7 @@ class _Candidate(NamedTuple):
 
 def settled(stages: Stages, cases: list[Case], overshoot: bool = False) -> list[Case]:
     """The cases with the ends that signs decide; those that come out alike are merged."""
+    require_defined(stages.second, cases)
     plausible = most_plausible(stages.second.numbers)
     signs = {
         paid: signs_of(stages.second, paid, overshoot) for paid in {bool(c.weight) for c in cases}

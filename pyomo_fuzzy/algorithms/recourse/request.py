@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from pyomo_fuzzy.algorithms.options import Options
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
 from pyomo_fuzzy.compiler.fuzzy_parts import require_crisp_decisions
@@ -14,7 +16,7 @@ from pyomo_fuzzy.reformulate.data import most_plausible
 from pyomo_fuzzy.reformulate.decision_rules import DecisionRules
 from pyomo_fuzzy.reformulate.definitions import with_definitions
 from pyomo_fuzzy.reformulate.readings.choice import AnyReading
-from pyomo_fuzzy.reformulate.recourse.cases import Case, cases_of
+from pyomo_fuzzy.reformulate.recourse.cases import Case, cases_of, require_defined
 from pyomo_fuzzy.reformulate.recourse.readings import shared_readings
 from pyomo_fuzzy.reformulate.recourse.stages import stages_of
 from pyomo_fuzzy.reformulate.recourse.waiting import Waiting, waiting
@@ -25,7 +27,8 @@ _Readings = dict[str, AnyReading]
 def waiting_under(model: CompiledModel, options: Options) -> Waiting:
     """The columns that wait. A variable that only names fuzzy data waits with them."""
     require_reactable(model, "recourse")
-    found = waiting(model, options.recourse or False, options.first_stage)
+    first_stage = options.first_stage if options.has_stages else None
+    found = waiting(model, options.recourse or False, first_stage)
     if model.fuzzy_rows and not (found.columns | model.integer).all():
         found.columns[list(with_definitions(model, options.definitions).defined)] = True
     return found
@@ -97,13 +100,12 @@ class Request:
         """The reformulation for an `Adapt`, if there is one."""
         if not self._has_rules:
             return None
-        shared, model = self._shared, self.stages.second
-        assert shared.rows is not None
-        asked = [case for case in cases_of(model, shared.rows, None) if case.is_worst]
-        worst = asked or [case for case in self.cases if case.is_worst]
-        case = min(worst, key=lambda one: one.alpha or 0.0)
-        rules = DecisionRules(self.stages.waits, self._waiting.sees, case, shared.goals)
-        return rules if rules.accepts(model) else None
+        # A goal's value counts only at data for which the rules keep to the rows.
+        ends = np.array([end for c in self.cases if c.weight or c.is_worst for end in c[-2:]])
+        case = Case(1.0, True, None, ends.min(axis=0), ends.max(axis=0))
+        require_defined(self.stages.second, [case])
+        rules = DecisionRules(self.stages.waits, self._waiting.sees, case, self._shared.goals)
+        return rules if rules.accepts(self.stages.second) else None
 
     def _early(self, is_kept: Callable[[str], Any]) -> _Readings:
         return {name: reading for name, reading in self._shared.early.items() if is_kept(name)}

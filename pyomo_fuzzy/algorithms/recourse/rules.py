@@ -7,9 +7,10 @@ import numpy as np
 from pyomo_fuzzy.algebra.expression import combine
 from pyomo_fuzzy.algorithms.answer import Answer
 from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
+from pyomo_fuzzy.algorithms.recourse.held_plan import opening
 from pyomo_fuzzy.algorithms.recourse.work import Work
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
-from pyomo_fuzzy.errors import InfeasibleError
+from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.reformulate.data import by_column, most_plausible
 from pyomo_fuzzy.reformulate.decision_rules import DecisionRules
 from pyomo_fuzzy.reformulate.goals import traded_off
@@ -31,11 +32,8 @@ def best_rules(model: CompiledModel, rules: DecisionRules, work: Work) -> Answer
     is_free = given.solver is None and not given.solver_options and not target.integer.any()
     is_large = is_free and len(target.names) - len(model.names) > _FEW_COLUMNS
     with work.engine(target, **(_BARRIER if is_large else {})) as (engine, options):
-        try:
+        with opening("No affine rules serve all the data in the cuts"):
             answer = engine.answer(options)
-        except InfeasibleError as error:
-            opening = "No affine rules serve all the data in the cuts."
-            raise InfeasibleError(f"{opening} {error}", error.conflict) from None
         if options.pareto:
             _best_when_plausible(model, answer)
     assert answer.data is not None
@@ -43,6 +41,12 @@ def best_rules(model: CompiledModel, rules: DecisionRules, work: Work) -> Answer
     answer.data = np.where(rules.uses, data, answer.data)
     answer.recourse = Recourse(rules.waits, found, approximate=True)
     answer.notes.append(_NOTE)
+    if rules.read_apart:
+        answer.notes.append(
+            f"{some_of(rules.read_apart)}: a fuzzy coefficient of a waiting variable, or a "
+            "function of the data, is read apart from the rules. So better rules may exist, and "
+            "the score may differ from what fuzzy_value() shows."
+        )
     return answer
 
 

@@ -10,7 +10,7 @@ PROVED = 1e-7
 PROVED_BY_SCIP = 1e-5
 #: A slope this small beside the largest is rounding, and moves no datum.
 FLAT = 1e-9
-#: A held first stage may give way by this share, where rounding leaves it no reaction.
+#: A held first stage, and data, may give way by this share, where rounding leaves it no reaction.
 GIVE = 1e-7
 #: Where a reaction cannot keep within the limits that were found, ranges grow this much wider.
 STRETCH = 1e3

@@ -84,7 +84,7 @@ class Sampler:
             lowest, highest = number.cut(0)
             return lowest, *number.cut(1), highest
 
-        return np.array([number.corners or corners(number) for number in self._numbers])
+        return np.reshape([number.corners or corners(number) for number in self._numbers], (-1, 4))
 
     def _start(self, k: int) -> int:
         if k not in self._starts:

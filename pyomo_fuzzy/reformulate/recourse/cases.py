@@ -16,9 +16,10 @@ from pyomo_fuzzy.algebra.derivatives import differentiate
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.intervals import Box
 from pyomo_fuzzy.algebra.operations import COMPARISONS
-from pyomo_fuzzy.algebra.structure import denominators
+from pyomo_fuzzy.algebra.structure import denominators, radicands
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
 from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.reformulate.data import parts_of
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy, split
 from pyomo_fuzzy.reformulate.readings.end_weights import (
     EXPECTED,
@@ -98,6 +99,29 @@ def _implies(case: Case, needed: Case) -> bool:
     if needed.is_worst and needed.is_open:
         return case.is_worst and bool(holds.all())
     return bool((lies_within | (holds & case.is_worst)).all())
+
+
+def require_defined(second: CompiledModel, cases: Sequence[Case]) -> None:
+    """Refuse a root, logarithm or quotient of the data alone that some data leave undefined."""
+    lower, upper = np.min([c.lower for c in cases], 0), np.max([c.upper for c in cases], 0)
+    box = Box(lambda j: (lower.item(-1 - j), upper.item(-1 - j)))
+
+    def ranges(parts: list[Expr]) -> Iterator[Sequence[float]]:
+        """Only values that are taken, which the intervals of a nonlinear part overstate."""
+        for part in (part for part in parts if part.outline.greatest_column < 0):
+            ends = (part.evaluate(end[::-1].tolist()) for end in (lower, upper))
+            yield box.range(part) if part.is_affine else sorted(ends)
+
+    named = [(row.name, row.expr) for row in second.rows if row.expr.terms]
+    for name, expr in named + [(g.name, e) for g in second.goals for e in parts_of(g)]:
+        if expr.outline.operations - {"mul"} and (
+            any(low <= 0 <= high for low, high in ranges(denominators(expr)))
+            or any(low < 0 for low, _ in ranges(radicands(expr)))
+        ):
+            raise ModelError(
+                f"{name}: it is undefined, or infinite, at some values of its fuzzy "
+                "parameters; narrow those"
+            )
 
 
 class Signs(NamedTuple):

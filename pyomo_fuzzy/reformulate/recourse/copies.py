@@ -57,7 +57,9 @@ class Copies:
     def __init__(self, stages: Stages, cases: list[Case], solvers: Solvers) -> None:
         [case, *others] = cases
         self.is_single = not (others or (case.is_worst and case.is_open)) and case.weight in (0, 1)
-        #: The column that promises each directed goal, and the membership of each other one.
+        #: Whether one set of data, which takes no search, gives the goals their values.
+        self._is_valued = case.weight == 1 and not (case.is_worst and case.is_open)
+        #: The column that promises each goal's value, or else its membership.
         self.promised: dict[str, int] = {}
         self.copies: list[Copy] = []
         self.waits = stages.waits
@@ -85,10 +87,11 @@ class Copies:
     def _all(self, stages: Stages, cases: list[Case], solvers: Solvers) -> CompiledModel:
         goals = stages.second.goals
         ends = np.array([end for case in cases for end in (case.lower, case.upper)])
-        stages, self.promised = with_promises(stages, ends.min(axis=0), ends.max(axis=0), solvers)
+        hull = ends.min(axis=0), ends.max(axis=0)
+        stages, self.promised = with_promises(stages, *hull, solvers, self._is_valued)
         second, self.waits = stages.second, stages.waits
 
-        aims = [self.promised[goal.name] for goal in goals if is_directed(goal)]
+        aims = [self.promised[goal.name] for goal in goals if _has_value(goal, self._is_valued)]
         builder = ModelBuilder(replace(second, rows=[]))
         for case in cases:
             rows = [r for r in second.rows if case.weight or r.expr.linear.keys().isdisjoint(aims)]
@@ -127,7 +130,7 @@ class Copies:
 
     def _read(self, goal: Any) -> Any:
         j = self.promised[goal.name]
-        if is_directed(goal):
+        if _has_value(goal, self._is_valued):
             paid = (copy for copy in self.copies if j in copy.promises)
             total = combine((copy.case.weight, Expr.column(copy.promises[j])) for copy in paid)
             return replace(goal, expr=total, exact=None)
@@ -138,12 +141,12 @@ class Copies:
 
 
 def with_promises(
-    stages: Stages, lower: np.ndarray, upper: np.ndarray, solvers: Solvers
+    stages: Stages, lower: np.ndarray, upper: np.ndarray, solvers: Solvers, is_valued: bool = False
 ) -> tuple[Stages, dict[str, int]]:
     """The second stage as plain rows, for data within the bounds; and each goal's promise."""
     goals = stages.second.goals
     builder, box = ModelBuilder(replace(stages.second, goals=[])), Box(stages.second.span)
-    promised = {goal.name: position_of(_promise(builder, goal, box)) for goal in goals}
+    promised = {goal.name: position_of(_promise(builder, goal, box, is_valued)) for goal in goals}
     second = builder.close()
     waits = np.append(stages.waits, np.ones(len(second.names) - len(stages.waits), bool))
     waits[list(promised.values())] = False
@@ -155,12 +158,18 @@ def _settled(second: CompiledModel, case: Case) -> CompiledModel:
     return at_data(second, by_column(case.lower, case.lower == case.upper))
 
 
-def _promise(builder: ModelBuilder, goal: Any, box: Box) -> Expr:
+def _has_value(goal: Any, is_valued: bool) -> bool:
+    """Where the data vary, a goal that may err on either side can promise only a membership."""
+    return is_directed(goal) or (is_valued and isinstance(goal, DeclaredGoal))
+
+
+def _promise(builder: ModelBuilder, goal: Any, box: Box, is_valued: bool) -> Expr:
     """A column that the goal's value, or else its membership, is no worse than."""
     name = goal.name
-    if is_directed(goal):
+    if _has_value(goal, is_valued):
         promise = builder.column(f"{name} promised", *box.range(goal.expr))
-        builder.add_row(Row(name, (promise - goal.expr) * goal.segments[0].direction, upper=0.0))
+        excess = (promise - goal.expr) * goal.segments[0].direction
+        builder.add_row(Row(name, excess, -np.inf if is_directed(goal) else 0.0, 0.0))
         return promise
     membership = builder.column(f"{name} membership", 0.0, 1.0)
     if not isinstance(goal, DeclaredGoal):

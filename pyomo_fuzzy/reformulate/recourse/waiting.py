@@ -88,8 +88,10 @@ def waiting(
 def _columns(model: CompiledModel, index: Index, names: Iterable[str], option: str) -> list[int]:
     columns = []
     for name in names:
-        columns += index[name]
-        if index[name]:
+        # A Disjunct's Boolean indicator has the column of its binary.
+        found = index[name] or index[name.replace(".indicator_var", ".binary_indicator_var")]
+        columns += found
+        if found:
             continue
         # What the rows do not hold has no column: a fixed variable, or an unused one.
         unused = [entry for entry in _recorded(model, name) if isinstance(entry, tuple)]
