@@ -13,7 +13,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from typing import Any
+from typing import Any, NoReturn
 
 from pyomo.common.gc_manager import PauseGC
 from pyomo.common.modeling import NOTSET, unique_component_name
@@ -83,6 +83,15 @@ def _refuse_unexpanded(block: PointsBlock) -> None:
         "TransformationFactory('fuzzy.expand'). To report on it, use a member's .number, or "
         "solution.fuzzy_value(expression)."
     )
+
+
+class _NoPointsYet:
+    """Stands for the points until the variable is constructed."""
+
+    def _refuse(self, *_: Any) -> NoReturn:
+        raise ModelError("this FuzzyVar is not constructed yet; use that of create_instance()")
+
+    __iter__ = __len__ = __getitem__ = _refuse
 
 
 class _Shared:
@@ -191,8 +200,11 @@ class FuzzyVarData(_Shared, ExpressionData):
         """What a Pyomo expression comes to now, in the variable's units."""
         if not isinstance(given, NumericValue):
             return given
-        given = in_own_units(self.low, given)
-        return fuzzy_value(given) if holds_fuzzy(given) else value_of(given, exception=False)
+        own = in_own_units(self.low, given)
+        found = fuzzy_value(own) if holds_fuzzy(own) else value_of(own, exception=False)
+        if found is None:
+            raise ModelError(f"{given} has no value to take; give a number, or its points")
+        return found
 
     def fix(self, value: Any = NOTSET, skip_validation: bool = False) -> None:
         """Fix every point, at a fuzzy value or where it is."""
@@ -291,15 +303,20 @@ class FuzzyVar(_Shared, Expression):
         if not isinstance(shape, str) or shape not in POINT_NAMES:
             raise ModelError(f"FuzzyVar's shape is {' or '.join(POINT_NAMES)}, not {shape!r}")
         Expression.__init__(self, *sets, **{k: given[k] for k in ("name", "doc") if k in given})
+        self.points: Any = _NoPointsYet()
         self._shape, self._units = shape, given.get("units")
         self._dense = given.get("dense", True)
         domain = given.get("within", given.get("domain"))
         self._domain_rule = None if domain is None else SetInitializer(domain)
-        self._bounds_rule = BoundInitializer(given.get("bounds"), self)
-        initial: Any = given.get("initialize", given.get("rule"))
-        if hasattr(initial, "items") and not isinstance(initial, NumericValue):
-            initial = self._by_index(initial)
-        self._value_rule = Initializer(initial, treat_sequences_as_mappings=False)
+        bounds = given.get("bounds")
+        if type(bounds) is tuple and len(bounds) != 2 and all(map(is_real, bounds)):
+            raise ModelError(
+                f"FuzzyVar's bounds are (lower, upper), not {bounds}; write a fuzzy bound as a "
+                "constraint, with a FuzzyParam"
+            )
+        self._bounds_rule = BoundInitializer(bounds, self)
+        #: As given, until the index sets are there to read its labels by.
+        self._value_rule: Any = given.get("initialize", given.get("rule"))
 
     def construct(self, data: Any = None) -> None:
         """Put the block of points beside it, and make the members."""
@@ -313,6 +330,11 @@ class FuzzyVar(_Shared, Expression):
             for own in self._anonymous_sets or ():
                 own.construct()
             self._dense = self._dense and self.index_set().isfinite()
+            initial = self._value_rule
+            if hasattr(initial, "items") and not isinstance(initial, NumericValue):
+                is_one = not self.is_indexed() and None not in initial
+                initial = as_fuzzy(initial) if is_one else self._by_index(initial)
+            self._value_rule = Initializer(initial, treat_sequences_as_mappings=False)
             self._add_points(parent)
             with rolled_back(self._block):
                 for index in self.index_set() if self._dense or not self.is_indexed() else ():

@@ -4,6 +4,7 @@ import io
 import pickle
 
 import matplotlib.pyplot as plt
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from pyomo.core.expr import LinearExpression
@@ -189,6 +190,25 @@ def test_a_linear_expression_that_was_built_by_hand():
     m.row = pyo.Constraint(expr=body <= m.b)
     m.size = pyo.Objective(expr=m.x, sense=pyo.maximize)
     assert fz.solve(m).value(m.x).corners == approx((5, 6, 6, 7))
+
+
+def test_an_abstract_model_takes_a_series_and_a_record():
+    m = pyo.AbstractModel()
+    m.origin, m.dest = pyo.Set(initialize="ab"), pyo.Set(initialize="ab")
+    labels = pd.MultiIndex.from_product([["a", "b"]] * 2, names=["dest", "origin"])
+    m.x = fz.FuzzyVar(m.origin, m.dest, initialize=pd.Series([1, 2, 3, 4], labels))
+    m.y = fz.FuzzyVar(initialize={"mode": 2, "low": 1, "high": 4})
+    for variable in (m.x, m.y):
+        with pytest.raises(fz.ModelError, match="not constructed yet"):
+            variable.setub(1)
+    made = m.create_instance()
+    assert made.x["a", "b"].number == fz.Triangular(3, 3, 3)
+    assert made.y.number == fz.Triangular(1, 2, 4)
+
+
+def test_three_points_are_no_bounds():
+    with pytest.raises(fz.ModelError, match=r"bounds are \(lower, upper\), not \(1, 2, 3\)"):
+        fz.FuzzyVar([1, 2], bounds=(1, 2, 3))
 
 
 def test_units():
