@@ -170,6 +170,15 @@ def with_duals():
     return m
 
 
+def fully_fuzzy():
+    m = pyo.ConcreteModel()
+    m.x = fz.FuzzyVar(shape="triangular")
+    m.use, m.stock = fz.FuzzyParam(initialize=(1, 2, 4)), fz.FuzzyParam(initialize=(4, 10, 24))
+    m.room = pyo.Constraint(expr=m.use * m.x <= m.stock)
+    m.profit = pyo.Objective(expr=3 * m.x, sense=pyo.maximize)
+    return m
+
+
 def with_a_failure():
     m = farm()
     m.need = pyo.Constraint(expr=m.x + 2 * m.y >= 10)
@@ -190,7 +199,7 @@ BEST_TO_OTHERS = {"a": 1, "b": (2, 3, 4), "c": (1, 2, 3), "d": (7, 8, 9)}
 OTHERS_TO_WORST = {"a": (7, 8, 9), "b": (4, 5, 6), "c": (3, 4, 5), "d": 1}
 #: What makes each result that is saved as JSON.
 RESULTS = {
-    **{b.__name__: lambda b=b: fz.solve(b()) for b in (*MODELS, edited, with_duals)},
+    **{b.__name__: lambda b=b: fz.solve(b()) for b in (*MODELS, edited, with_duals, fully_fuzzy)},
     "stackelberg": lambda: fz.solve(bilevel(), method="stackelberg"),
     "sweep": lambda: fz.sweep(farm(), alpha=[0, 1], method=["hannan", fz.Werners(1 / 3)]),
     "with_a_failure": with_a_failure,

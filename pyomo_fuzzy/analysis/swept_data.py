@@ -77,7 +77,7 @@ def assigned(root: BlockData, name: str, values: Sequence[Any]) -> list[tuple[Da
 def _find(root: BlockData, name: str) -> tuple[Param, list[ParamData]]:
     """The `Param` with this name, or with a member of this name, and the members in question."""
     params = {one.name: one for one in (root.model() or root).component_objects(Param)}
-    param = params.get(name, params.get(name.rpartition("[")[0]))
+    param = next((p for own, p in params.items() if f"{name}[".startswith(f"{own}[")), None)
     if param is None:
         close = difflib.get_close_matches(name, params, 1)
         hint = f"; did you mean {close[0]!r}?" if close else ""

@@ -24,7 +24,7 @@ class Source:
         if not isinstance(self._model, CompiledModel):
             raise ModelError(
                 f"{asker} needs the model's rows, which were not saved with this result; solve "
-                "the model again"
+                "again, with fz.solve(model, **saved.options) or fz.optimal_value(model)"
             )
         return self._model
 

@@ -237,3 +237,13 @@ def test_a_model_that_cannot_be_pickled_is_blamed():
     m.small = pyo.Constraint(expr=m.square(m.waste) <= 100)
     with ThreadPoolExecutor(1) as pool, pytest.raises(fz.ModelError, match="The model holds"):
         fz.sweep(m, alpha=[0, 1], executor=pool)
+
+
+def test_a_member_whose_label_holds_a_bracket():
+    m = pyo.ConcreteModel()
+    m.need = pyo.Param(["flour [kg]", "eggs"], initialize=2, mutable=True)
+    m.x = pyo.Var()
+    m.enough = pyo.Constraint(expr=m.x >= sum(m.need.values()))
+    m.cost = pyo.Objective(expr=m.x)
+    results = fz.sweep(m, scale={m.need["flour [kg]"].name: [1, 3]})
+    assert [one.score for one in results] == pytest.approx([4, 8])

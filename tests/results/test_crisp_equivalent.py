@@ -248,3 +248,11 @@ def test_refusals():
         fz.crisp_equivalent(workshop(), level=1)
     with pytest.raises(fz.ModelError, match="digits"):
         fz.crisp_equivalent(workshop(), alpha=1).to_text(digits=0)
+
+
+def test_a_long_name_has_a_latex_line_to_itself():
+    m = workshop()
+    m.add_component("w" * 40, pyo.Constraint(expr=m.chairs <= 7))
+    lines = fz.crisp_equivalent(m, alpha=1).to_latex().splitlines()
+    at = lines.index(rf"&\rlap{{\quad\textrm{{{'w' * 40}:}}\quad}} \\")
+    assert lines[at + 1] == r"& && \textit{chairs} \le 7 \\"

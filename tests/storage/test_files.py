@@ -31,6 +31,7 @@ HERE = Path(__file__).parent
 STUDY = HERE.parents[1] / "examples/supplier_selection.py"
 ENDINGS = ".json", ".html", ".xlsx", ".tex"
 NEED_SOLVES = "two_stages", "with_rules", "reaction"
+PARTIAL = "Results of this plan, whose ranges may be incomplete"
 LABELS = [
     "=1+1",
     "+SUM(A1)",
@@ -44,7 +45,7 @@ LABELS = [
     r"\input{other} $x^2$ 50% a_b & ~#",
     "[1]",
     "two\nlines",
-    "bell\x07",
+    "bell\x07\uffff",
     "東京 é",
 ]
 
@@ -138,7 +139,7 @@ def test_a_two_stage_report_tells_now_from_later(save):
     assert re.search(".*".join(marks), page.text, re.S) and "2 decisions now" in page.text
     assert {name: float(value) for name, value in page.tables["Data"][1:]} == approx(plan.data)
     # The least demand goes by the cheapest routes, and the most that is served fills both depots.
-    fixed, reached = 5 * (56 + 36), [float(cell) for cell in page.tables["With this plan"][1][1:]]
+    fixed, reached = 5 * (56 + 36), [float(cell) for cell in page.tables[PARTIAL][1][1:]]
     assert reached[:2] == approx([fixed + 30 + 2 * 10, fixed + 40 + 2 * 20])
     assert "no reaction to some data" in page.text
     assert page.tables["Rules that may break"][1][:2] == ["meet[a]", "90%"]
@@ -150,11 +151,49 @@ def test_a_two_stage_report_tells_now_from_later(save):
     }
 
 
+def test_an_estimated_range_holds_the_case_that_is_shown(save):
+    m = pyo.ConcreteModel()
+    m.demand = fz.FuzzyParam(initialize=(0, 10, 20))
+    m.buy, m.made = pyo.Var(bounds=(0, 18)), pyo.Var(bounds=(0, 0))
+    m.meet = pyo.Constraint(expr=m.made + m.buy == m.demand)
+    m.cost = fz.FuzzyGoal(expr=3 * m.buy, target=0, limit=100)
+    m.own = fz.FuzzyGoal(expr=m.buy, target=0, limit=20)
+    plan = fz.solve(m, reading=fz.Credibility(0.9), recourse=[m.buy])
+    ranges = {row[0]: row[-1] for row in Page(save(plan, ".html")).tables[PARTIAL][1:]}
+    assert ranges == {"cost": "54", "own": "18"}
+
+
+def test_a_reaction_is_not_called_the_best_plan(save):
+    text = Page(save(samples.RESULTS["reaction"](), ".html")).text
+    assert "the best for the case that is shown" in text and "best possible" not in text
+
+
+def test_rules_on_fuzzy_decisions_are_not_called_certain(save):
+    solution = fz.solve(samples.fully_fuzzy())
+    text = Page(save(solution, ".html")).text
+    assert "get no confidence" in text and "No rule of the model" not in text
+
+
+def test_a_sweeps_report_says_whose_data_it_shows(save):
+    page = Page(save(fz.sweep(samples.farm(), scale={"area": [-1, 2, 1]}), ".html"))
+    assert page.tables["Uncertain data of plan 1"][1] == ["area", "18", "22", "24"]
+    assert "Uncertain data" in Page(save(fz.sweep(samples.farm(), alpha=[0, 1]), ".html")).tables
+
+
+def test_a_sweeps_report_draws_values_where_the_ranges_move(save):
+    m = samples.farm()
+    m.meadow.deactivate()
+    m.grass = fz.FuzzyGoal(expr=m.y, sense=pyo.maximize)
+    page = Page(save(fz.sweep(m, alpha=[0, 1]), ".html"))
+    drawn = " ".join(page.pictures[0].itertext())
+    assert "grass" in drawn and "membership" not in drawn and "targets of its own" in page.text
+
+
 def test_a_two_stage_report_gives_up_on_slow_solves(save, monkeypatch):
     plan = samples.two_stages()
     monkeypatch.setattr(risk, "now", lambda: -risk.SECONDS)
     page = Page(save(plan, ".html"))
-    assert "takes too long" in page.text and "With this plan" not in page.tables
+    assert "takes too long" in page.text and PARTIAL not in page.tables
     assert "Every rule holds" not in page.text and "capacity" in page.tables
 
 
@@ -211,9 +250,21 @@ def test_what_overflows_a_sheet_goes_on_in_another(save, monkeypatch):
 def test_latex_tables(save):
     text = save(suppliers(), ".tex").read_text("utf-8")
     assert r"price[broker] & 44 & 52 & 68 \\" in text
+    text = re.sub(r"\\begin\{tabular\}\[t\].*?\\end\{tabular\}", "", text)
     for layout, body in re.findall(r"begin\{tabular\}(\S+)(.*?)\\end\{tabular", text, re.S):
-        width = len(re.sub(r"p\{.*?\}", "p", layout)) - 2
+        width = len(layout) - 2
         assert {row.count(" & ") + 1 for row in body.split(r"\\")[:-1]} == {width}
+
+
+def test_long_names_keep_latex_tables_on_their_pages(save):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var([f"{k:02}{'w' * 70}" for k in range(40)], bounds=(1, 2))
+    m.cost = pyo.Objective(expr=sum(m.x.values()))
+    text = save(fz.solve(m), ".tex").read_text("utf-8")
+    assert text.count("w" * 34) == 80 and "w" * 39 not in text
+    pages = [page for page in text.split(r"\begin{table}") if "www" in page]
+    assert [page.count("tabularnewline") for page in pages] == [21, 19]
+    assert "x, continued" in pages[1]
 
 
 def labelled_results():

@@ -21,6 +21,7 @@ import pyomo.environ as pyo
 import pytest
 import stored_samples as samples
 from pytest import approx
+from two_stage_models import depots
 
 import pyomo_fuzzy as fz
 from pyomo_fuzzy.algebra.expression import Expr
@@ -154,6 +155,8 @@ def test_what_takes_further_solves_is_refused_once_loaded(path):
     ):
         with pytest.raises(fz.ModelError, match="needs the model's rows"):
             ask()
+    again = fz.solve(depots(), **plan.options)
+    assert again.confidence().equals(results()["two_stages"].confidence())
     assert plan.data == results()["two_stages"].data
     assert value.cut(0.5) == results()["optimal_value"].cut(0.5)
 

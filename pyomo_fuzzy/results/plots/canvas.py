@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -10,6 +11,8 @@ from pyomo_fuzzy.errors import FuzzyError, ModelError
 #: Beyond this many, lines cannot be told apart by colour.
 MOST_LINES = 10
 ACCENT = "tab:red"
+#: What an SVG file cannot hold. Fonts also refuse half of a surrogate pair.
+_UNDRAWABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class MissingMatplotlib(FuzzyError, ImportError):
@@ -39,8 +42,7 @@ def literal(name: Any) -> str:
     """Matplotlib reads dollar signs as mathematics, and hides labels that start with "_"."""
     from matplotlib import rcParams
 
-    # Its fonts refuse half of a surrogate pair, as in a file name that was wrongly decoded.
-    text = str(name).encode("utf-8", "replace").decode()
+    text = _UNDRAWABLE.sub("?", str(name))
     text = text.replace("$", r"\$") if rcParams["text.parse_math"] else text
     return f" {text}" if text.startswith("_") else text
 

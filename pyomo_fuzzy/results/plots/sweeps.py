@@ -82,11 +82,15 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None, goal: Any = None) -> Axes:
         ax.set_xticks(range(len(ticks)), list(map(literal, ticks)), **tilt)
         ax.set_xlim(-0.5, len(ticks) - 0.5)
     ax.set(xlabel=literal(sweeps.heading(sweep, across)), ylabel=literal(title))
-    has_moved = any(note.startswith(MOVING_RANGES) for one in sweep for note in one.notes)
-    if has_moved and title in ("membership", "lowest membership"):
+    if ranges_move(sweep) and title in ("membership", "lowest membership"):
         ax.set_title(_MOVING_TITLE, fontsize="medium", color=ACCENT)
     legend(ax)
     return ax
+
+
+def ranges_move(sweep: Sweep) -> bool:
+    """Whether some points' memberships have a scale of their own."""
+    return any(note.startswith(MOVING_RANGES) for one in sweep for note in one.notes)
 
 
 def _across(sweep: Sweep) -> _Across:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pyomo_fuzzy.algorithms.options import CONFIG
@@ -33,7 +33,7 @@ _READINGS = {
     "possible": "hopefully: by the most favourable data that are at least {alpha} plausible",
     "necessary": "cautiously: by the least favourable data that are at least {alpha} plausible",
     "possibility": "hopefully: by the most favourable data that are at least {level} plausible",
-    "necessity": "cautiously: by data so poor that anything worse is at most {rest} plausible",
+    "necessity": "cautiously: by the least favourable data that are at least {rest} plausible",
     "credibility": "at a confidence of {level}, where 50% means the most plausible data and 100% "
     "the worst",
     "point by point": "at their lowest, most plausible and highest values alike",
@@ -44,13 +44,19 @@ _READINGS = {
 }
 
 
-def sections(solutions: Sequence[Solution], texts: Sequence[str]) -> list[Section]:
-    """Only what holds for all of the solutions is said. `texts` are the notes."""
-    if not solutions:
+def sections(plans: Mapping[int, Solution], texts: Sequence[str]) -> list[Section]:
+    """Only what holds for all of the plans, by their positions, is said. `texts` are the notes."""
+    if not plans:
         return notes(texts)
-    lines = _shared(_sentences(one) for one in solutions)
-    record = solutions[0]._record
-    parts: list[Any] = [*lines, *(_inputs(record) if record else ["The data were not kept."])]
+    first, solutions = min(plans), plans.values()
+    parts: list[Any] = _shared(_sentences(one) for one in solutions)
+    if (record := plans[first]._record) is None:
+        parts.append("The data were not kept.")
+    elif all(one._record is record for one in solutions):
+        parts += inputs(record)
+    else:
+        parts.append(f"The data may differ from plan to plan. Those of plan {first} are shown.")
+        parts += inputs(record, f"Uncertain data of plan {first}")
     settings = _shared(_settings(one) for one in solutions)
     return [Section("What was assumed", "inputs", parts), *notes(texts), for_the_analyst(settings)]
 
@@ -116,14 +122,15 @@ def _judged(reading: str, alpha: float | None) -> str:
     if words is None or (alpha is None and "{alpha}" in words):
         return f"by the reading {reading}"
     shares = {"alpha": alpha, "level": level, "rest": None if level is None else 1 - level}
-    return words.format(**{key: worded(share, True) for key, share in shares.items()})
+    words = words.format(**{key: worded(share, True) for key, share in shares.items()})
+    return words.replace("are at least 0% plausible", "were thought possible")
 
 
 def _settings(solution: Solution) -> list[tuple[str, str]]:
     options = {
         name: value
         for name, value in (solution._options or {}).items()
-        if name not in ("tee", "readings") and value != CONFIG.get(name).value()
+        if name in CONFIG and name not in ("tee", "readings") and value != CONFIG.get(name).value()
     }
     differs = solution.objective_reading != solution.reading
     settings = options | {
@@ -139,7 +146,7 @@ def _settings(solution: Solution) -> list[tuple[str, str]]:
     return [(name, str(label(value))) for name, value in settings.items() if value is not None]
 
 
-def _inputs(record: ModelRecord) -> list[Any]:
+def inputs(record: ModelRecord, caption: str = "Uncertain data") -> list[Any]:
     """The fuzzy parameters that the solve used, and the mutable ones."""
     used = dict(zip(record.parameter_names, record.numbers, strict=True))
     values = {
@@ -148,7 +155,7 @@ def _inputs(record: ModelRecord) -> list[Any]:
         for index, value in table.items()
         if isinstance(value, int | float) or stem + index in used
     } | used
-    table = spans("Uncertain data", [Column("input", "input")], list(values.items()))
+    table = spans(caption, [Column("input", "input")], list(values.items()))
 
     def uncertainty(row: Any) -> float:
         return (row[-1] - row[1]) / (max(abs(row[1]), abs(row[-1])) or 1.0)

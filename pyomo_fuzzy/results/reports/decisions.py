@@ -8,6 +8,7 @@ from typing import Any
 from pyomo_fuzzy.compiler.inputs import label_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber
 from pyomo_fuzzy.results.reports.document import Column, Listing, Row, spans
+from pyomo_fuzzy.results.tolerances import ROUNDING
 from pyomo_fuzzy.results.variables import Decisions, magnitude
 
 #: With more indexed variables than this, all share one table.
@@ -69,7 +70,7 @@ def side_by_side(
         (
             stem + label_of(index) + point,
             *["later" if (stem, index) in waits else "now"] * bool(waits),
-            *row,
+            *_without_noise(row),
         )
         for (stem, index, point), row in values.items()
     ]
@@ -88,6 +89,12 @@ def _crisp(decisions: Decisions) -> Iterator[tuple[tuple[str, Any, str], float]]
                     yield (stem, index, f", {point}"), corner
             else:
                 yield (stem, index, ""), value
+
+
+def _without_noise(values: Row) -> Row:
+    """Beside the other plans' values, what rounding leaves of a zero is one."""
+    noise = ROUNDING * _size(values)
+    return [0.0 if value and abs(value) < noise else value for value in values]
 
 
 def _size(values: Row) -> float:

@@ -87,9 +87,7 @@ def _figure(figure: Figure) -> str:
         ax.spines[["top", "right"]].set_visible(False)
         figure.draw(ax)
         canvas.savefig(picture, format="svg", metadata={"Date": None})
-    # XML allows no control character, and a label may hold one.
-    svg = picture.getvalue().translate(None, bytes(set(range(32)) - {9, 10, 13}))
-    source, caption = base64.b64encode(svg).decode(), escape(figure.caption)
+    source, caption = base64.b64encode(picture.getvalue()).decode(), escape(figure.caption)
     return (
         f'<figure><img alt="{caption}" src="data:image/svg+xml;base64,{source}">\n'
         f"<figcaption>{caption}</figcaption></figure>"

@@ -60,7 +60,7 @@ def describe(value: OptimalValue) -> Document:
             Section("In short", "notes", summary),
             Section("What it may come to", "cuts", [cuts, figure]),
             Section("The extremes", "data", [data]),
-            Section("What was assumed", "inputs", assumptions._inputs(value._record)),
+            Section("What was assumed", "inputs", assumptions.inputs(value._record)),
             *assumptions.notes(value.notes),
             assumptions.for_the_analyst([*settings.items(), ("beta", value._options.get("beta"))]),
         ],

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.errors import FuzzyError, TimeLimitError, some_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber, of_cuts
@@ -56,6 +57,12 @@ def rules(solution: Solution) -> list[tuple[Any, ...]]:
     return [(*row, _outlook(*row[1:3])) for row in solution.confidence().itertuples()]
 
 
+def not_judged(solution: Solution) -> list[str]:
+    """A sentence on the rows that `rules` leaves out, if there may be any."""
+    line = "Rules on decisions that are themselves ranges hold as compared, and get no confidence."
+    return [line] * bool(solution._record and solution._record.fuzzy_variables)
+
+
 def as_plausibility(ax: Axes, name: str) -> None:
     """Put a membership function's axes in the report's words."""
     ax.set(xlabel=literal(name), ylabel="plausibility")
@@ -100,6 +107,12 @@ class Risk:
             for level, name in product(_LEVELS, numbers):
                 cuts.setdefault(name, {})[level] = numbers[name].cut(level)
         for name, own in cuts.items():
+            if 0 in own and self.caveats:
+                # An estimate may miss the very case that the report shows.
+                shown = self._solution._read(
+                    Expr.of(self._solution._plan.evaluate(name)), None, name
+                )
+                own[0] = min(own[0][0], shown), max(own[0][1], shown)
             if 0 in own and own[0][0] < own[0][1]:
                 levels = sorted(own)
                 lower, upper = zip(*map(own.__getitem__, levels), strict=True)
@@ -127,24 +140,28 @@ class Risk:
     def _rules(self) -> list[Any]:
         if not self._is_known:
             return ["This is not known; the notes say why."]
+        unjudged = not_judged(self._solution)
         if not self._rows:
-            return ["No rule of the model depends on uncertain data."]
+            return unjudged or ["No rule of the model depends on uncertain data."]
         line = (
             CONFIDENCE
             if self._at_risk
-            else "Every rule holds for all the data that were thought possible."
+            else f"Every {'other ' * bool(unjudged)}rule holds for all the data that were thought "
+            "possible."
         )
         line += " Rules that a later decision helps to keep are judged together." * (
             reacts_freely(self._solution) and bool(self._at_risk)
         )
         dropped = "Rules at 100% are left out."
         return [
+            *unjudged,
             line,
             Listing("Rules that may break", _ROWS, self._rows, doubt, "least sure", dropped),
         ]
 
     def _results(self) -> list[Any]:
-        table = spans("With this plan", [Column("goal", "goal")], list(self._values.items()))
+        caption = "Results of this plan" + ", whose ranges may be incomplete" * self._is_partial
+        table = spans(caption, [Column("goal", "goal")], list(self._values.items()))
         known = [(name, one) for name, one in self._values.items() if one is not None]
         figures = [
             Figure(

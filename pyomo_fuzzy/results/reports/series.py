@@ -5,11 +5,13 @@ from __future__ import annotations
 import warnings
 from collections import Counter
 from collections.abc import Collection, Sequence
+from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.errors import some_of
+from pyomo_fuzzy.results.plots.sweeps import ranges_move
 from pyomo_fuzzy.results.reports import assumptions, decisions, risk, stages
 from pyomo_fuzzy.results.reports.document import (
     Column,
@@ -43,8 +45,17 @@ def describe_sweep(sweep: Sweep) -> Document:
         f"The problem was solved {counted(len(sweep), 'time')}, with changes to "
         f"{some_of(swept, name=quoted)}."
     )
-    figure = Figure("How the result changes from plan to plan.", sweep.plot)
-    return _describe("What if", sweep, [line], swept, labels, figure, sweep.notes)
+    lines, goal = [line], None
+    if ranges_move(sweep):
+        lines.append(
+            "Each plan is marked against targets of its own, so compare the results, and not "
+            "how well they are met."
+        )
+        ranges = [(g.name, (g.target, g.limit)) for one in sweep for g in one.goals.values()]
+        last = dict(ranges)
+        goal = next((name for name, ends in ranges if ends != last[name]), ranges[0][0])
+    figure = Figure("How the result changes from plan to plan.", partial(sweep.plot, goal=goal))
+    return _describe("What if", sweep, lines, swept, labels, figure, sweep.notes)
 
 
 def describe_front(front: Front) -> Document:
@@ -99,7 +110,7 @@ def _describe(
             Section("How well each plan meets the goals", "goals", goals),
             Section("What each plan decides", "decisions", _decisions(solved)),
             Section("What can go wrong", "risk", _risks(solved)),
-            *assumptions.sections(list(solved.values()), notes),
+            *assumptions.sections(solved, notes),
         ],
     )
 
@@ -164,7 +175,7 @@ def _risks(solved: dict[int, Solution]) -> list[Any]:
             count = sum(risk.doubt(row) > 0 for row in rows)
             weakest.append((k, count, name if count else None, credibility))
     plan = Column("point", "plan")
-    parts: list[Any] = []
+    parts: list[Any] = [line for one in islice(solved.values(), 1) for line in risk.not_judged(one)]
     if outcomes:
         parts.append(spans("What each plan may come to", [plan, Column("goal", "goal")], outcomes))
     if weakest:
@@ -185,6 +196,6 @@ def _own_notes(solutions: Sequence[Solution]) -> list[str]:
         for note in filter(None, (one.message, *one.notes)):
             plans.setdefault(note, []).append(k)
     return [
-        note if len(which) == len(solutions) else f"Plan {some_of(which)}: {note}"
-        for note, which in plans.items()
+        note if len(at) == len(solutions) else f"Plan{'s' * (len(at) > 1)} {some_of(at)}: {note}"
+        for note, at in plans.items()
     ]

@@ -47,7 +47,7 @@ def describe(solution: Solution) -> Document:
             *decided,
             Section("How well each goal is met", "goals", _goals(solution)),
             *risk.sections(),
-            *assumptions.sections([solution], notes),
+            *assumptions.sections({0: solution}, notes),
             Section("Each goal at its own best", "notes", _payoff(solution)),
         ],
     )
@@ -60,6 +60,8 @@ def proof(solution: Solution) -> str:
     if solution.status == "optimal":
         if solution.method == "front":
             return "No goal of this plan can be improved without giving up some of another."
+        if solution._recourse and solution.reading is None:
+            return "What waits for the data is proved to be the best for the case that is shown."
         return "This plan is proved to be the best possible, under the assumptions below."
     if solution.status == "locally optimal":
         return (
