@@ -40,6 +40,9 @@ def test_across_models_it_is_copied(m, form, argument):
 
 def test_a_block_of_the_same_model_follows(m):
     m.site = pyo.Block()
-    m.site.cost = fz.FuzzyParam(initialize=m.cost["bolt"])
+    with pytest.warns(UserWarning, match=r"cost\[bolt\]\.number"):
+        m.site.cost = fz.FuzzyParam(initialize=m.cost["bolt"])
+    with pytest.warns(UserWarning, match=r"cost\[bolt\]\.number"):
+        m.site.costs = fz.FuzzyParam(["bolt"], initialize=dict(m.cost))
     m.cost["bolt"] = NEW
-    assert m.site.cost.number == NEW
+    assert m.site.cost.number == m.site.costs["bolt"].number == NEW

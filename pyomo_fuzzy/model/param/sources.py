@@ -13,6 +13,7 @@ from pyomo.core.expr import NumericValue
 from pyomo_fuzzy.errors import ModelError
 from pyomo_fuzzy.model.arguments import is_sequence
 from pyomo_fuzzy.model.param.labels import Entries, in_order_of_sets
+from pyomo_fuzzy.model.param.member import FuzzyParamData
 from pyomo_fuzzy.model.param.tables import table_entries
 from pyomo_fuzzy.model.param.values import is_foreign
 from pyomo_fuzzy.numbers.headers import names_points
@@ -36,22 +37,32 @@ def resolved(param: Param, source: Any) -> Any:
 
 
 def warn_of_link(param: Param, *given: Any) -> None:
-    """A `FuzzyParam` that is given whole looks as if it were copied, as a crisp `Param` is."""
+    """A `FuzzyParam` that is given as it is looks as if it were copied, as a crisp `Param` is."""
     for source in given:
-        if isinstance(source, Param) and hasattr(source, "_was_param") and source is not param:
-            is_fuzzy = any(member._is_fuzzy for member in members_made(source).values())
-            if is_fuzzy and not is_foreign(param, source):
-                name = source.name
-                copy, index = f"{name}.number (extract_values() if indexed)", ""
-                if source.is_indexed():
-                    copy, index = f"{name}.extract_values()", "[i]"
-                rule = f"lambda m{', *i' if index else ''}: m.{source.local_name}{index}"
-                warnings.warn(
-                    f"{param.name} follows {name}, as the same quantity. For an independent copy "
-                    f"give {copy}; to keep the link without this warning, give a rule, such as "
-                    f"{rule}",
-                    stacklevel=2,
-                )
+        parts = source.values() if isinstance(source, dict) else [source]
+        if (linked := next((part for part in parts if _is_linked(param, part)), None)) is None:
+            continue
+        name, owner = linked.name, linked.parent_component()
+        copy = f"{name}.extract_values()" if linked.is_indexed() else f"{name}.number"
+        member = repr(linked.index()) if linked is not owner and linked is source else "i"
+        rule = f"lambda m{', *i' * param.is_indexed()}: m.{owner.local_name}"
+        rule += f"[{member}]" * owner.is_indexed()
+        warnings.warn(
+            f"{param.name} follows {name}, as the same quantity. For an independent copy give "
+            f"{copy}; to keep the link without this warning, give a rule, such as {rule}",
+            stacklevel=2,
+        )
+
+
+def _is_linked(param: Param, source: Any) -> bool:
+    if isinstance(source, FuzzyParamData):
+        members = [source]
+    elif isinstance(source, Param) and hasattr(source, "_was_param"):
+        members = list(members_made(source).values())
+    else:
+        return False
+    is_other = source.parent_component() is not param and not is_foreign(param, source)
+    return is_other and any(member._is_fuzzy for member in members)
 
 
 def labelled_entries(param: Param, source: Any) -> Entries | None:
