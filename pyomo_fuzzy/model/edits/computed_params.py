@@ -17,7 +17,7 @@ from pyomo.core.base.initializer import Initializer
 from pyomo.core.expr import NumericValue, replace_expressions
 
 from pyomo_fuzzy.errors import ModelError
-from pyomo_fuzzy.model.edits.reach import may_reach
+from pyomo_fuzzy.model.edits.reach import Tables, reach_of
 from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.param.reads import recording
 from pyomo_fuzzy.model.param.sources import is_rule
@@ -42,10 +42,10 @@ def _maker(param: Param) -> Any:
     return Initializer(param.default()) if param.mutable and is_rule(param.default()) else None
 
 
-def may_use(param: Param, source: Param) -> bool:
+def may_use(param: Param, source: Param, tables: Tables) -> bool:
     """Whether the rule of `param` can reach `source`."""
     if rule_of(param) or initializer_of(param) is None:
-        return may_reach(_maker(param), param.parent_block(), [source])
+        return reach_of(_maker(param), param.parent_block(), tables).meets([source])
     given = getattr(param._rule, "_dict", getattr(param._rule, "val", None))
     if isinstance(given, Mapping):
         return any(issubclass(kind, NumericValue) for kind in set(map(type, given.values())))

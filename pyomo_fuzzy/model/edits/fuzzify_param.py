@@ -20,6 +20,7 @@ from pyomo_fuzzy.model.edits.copies import notes_on_lookalikes
 from pyomo_fuzzy.model.edits.frozen import notes_on_reads
 from pyomo_fuzzy.model.edits.immutable import Restorer
 from pyomo_fuzzy.model.edits.notes import Note, leave_note
+from pyomo_fuzzy.model.edits.reach import Tables
 from pyomo_fuzzy.model.edits.spread import Fractions, Spread, SpreadDefault
 from pyomo_fuzzy.model.edits.transformed import reopen_if_copied, restore_bounds
 from pyomo_fuzzy.model.param import sources
@@ -184,8 +185,9 @@ def _follow(
     left_behind = {}
     changed: list[Param] = [first]
     ruled = ruled_params(blocks)
+    tables: Tables = {}
     for source in changed:
-        for param in [param for param in ruled if param is not first and may_use(param, source)]:
+        for param in [one for one in ruled if one is not first and may_use(one, source, tables)]:
             is_changed = False
             # One by one, since a rule may use the members before.
             for index, expr in run_again(param, crisp):

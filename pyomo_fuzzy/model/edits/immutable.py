@@ -21,7 +21,7 @@ from pyomo_fuzzy.model.edits.copies import is_copy, next_line, notes_on_copies
 from pyomo_fuzzy.model.edits.frozen import keep_reads
 from pyomo_fuzzy.model.edits.notes import Note
 from pyomo_fuzzy.model.edits.places import RULED, Place, places_of, reruns, skipped
-from pyomo_fuzzy.model.edits.reach import captured, handed_down, may_reach, reach_of
+from pyomo_fuzzy.model.edits.reach import Tables, captured, handed_down, reach_of
 from pyomo_fuzzy.model.edits.same_row import RowComparer, leaves
 from pyomo_fuzzy.model.edits.transformed import is_written
 from pyomo_fuzzy.model.fuzzy_var import FuzzyVar, PointsBlock
@@ -46,6 +46,7 @@ class Restorer:
         #: The places that a rule accounts for, with what they held before.
         self._explained: dict[Any, Any] = {}
         self._reads = Reads()
+        self._tables: Tables = {}
         #: The components whose rules read what looks like a copy of the numbers.
         self._with_copies: list[str] = []
 
@@ -81,7 +82,11 @@ class Restorer:
         sources = [self._param]
         for source in sources:
             for param in candidates:
-                if not param.mutable and may_use(param, source) and self._follows(param):
+                if (
+                    not param.mutable
+                    and may_use(param, source, self._tables)
+                    and self._follows(param)
+                ):
                     sources.append(adopted(param))
                     self._params[id(param)] = param
 
@@ -100,7 +105,7 @@ class Restorer:
             return
         rule, function = found
         block = component.parent_block()
-        reach = reach_of(function, block)
+        reach = reach_of(function, block, self._tables)
         reaches = reach.meets(self._params.values())
         # The rule of a block may have handed its numbers to the rules within.
         for outer in self._rules_that_reach(block):
@@ -128,7 +133,7 @@ class Restorer:
         """Those of `block` and of the blocks around it."""
         while block is not None:
             found = rule_of(block.parent_component())
-            if found and may_reach(found[1], block, self._params.values()):
+            if found and reach_of(found[1], block, self._tables).meets(self._params.values()):
                 yield found[1]
             block = block.parent_block()
 

@@ -6,6 +6,7 @@ Only such rules are run again, since a rule may do anything.
 from __future__ import annotations
 
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from itertools import islice
@@ -25,7 +26,10 @@ from pyomo_fuzzy.pyomo_internals import function_in, initializer_of
 #: Code that uses one of these can find a component whose name it does not spell out.
 _REFLECTIVE = {"getattr", "component", "find_component", "component_objects", "eval", "vars"}
 _LIBRARIES = {"pyomo", "pyomo_fuzzy", "numpy", "pandas", "scipy", *sys.stdlib_module_names}
+_LIBRARIES -= {"test", "__main__"}
 _DATA = {int, float, str, bool, type(None)}
+_MOST_ALIKE = 20
+_EACH_COUNTS = (Param, ExpressionBase, FunctionType, MethodType, partial)
 
 
 class Reach(NamedTuple):
@@ -48,8 +52,12 @@ class Reach(NamedTuple):
         return [held for held in self.objects.values() if _is_unnamed_expression(held)]
 
 
-def reach_of(function: Any, block: BlockData) -> Reach:
-    """That of a rule of a component of `block`."""
+#: By identity, each table that has been searched, and what is worth following in it.
+Tables = dict[int, tuple[Any, list[Any]]]
+
+
+def reach_of(function: Any, block: BlockData, tables: Tables) -> Reach:
+    """That of a rule of a component of `block`. The rules of a model share their `tables`."""
     names: set[str] = set()
     # An attribute is followed once some code names it, whatever object that code had in mind.
     owners: list[tuple[Any, set[str]]] = [(block, set())]
@@ -70,7 +78,7 @@ def reach_of(function: Any, block: BlockData) -> Reach:
             elif isinstance(held, Expression):
                 named.append(held)
             else:
-                pending += _contents(held)
+                pending += _items(held, tables) if _is_table(held) else _contents(held)
                 if isinstance(held, BlockData) or not _is_library(held):
                     owners.append((held, set()))
         pending = [found for owner, done in owners for found in _attributes(owner, names, done)]
@@ -78,11 +86,6 @@ def reach_of(function: Any, block: BlockData) -> Reach:
         while named and "value" in names:
             pending.append(initializer_of(named.pop()))
     return Reach(names, seen)
-
-
-def may_reach(function: Any, block: BlockData, params: Iterable[Param]) -> bool:
-    """Whether `function`, or anything that it can call, names or holds one of `params`."""
-    return reach_of(function, block).meets(params)
 
 
 def handed_down(outer: Any, inner: Any) -> list[Any]:
@@ -121,7 +124,7 @@ def _is_library(held: Any) -> bool:
         module = held.__name__
     else:
         module = (held if isinstance(held, type | FunctionType) else type(held)).__module__
-    return module != "types" and str(module).partition(".")[0] in _LIBRARIES - {"test", "__main__"}
+    return module != "types" and str(module).partition(".")[0] in _LIBRARIES
 
 
 def _closure(function: FunctionType) -> Iterator[Any]:
@@ -146,7 +149,7 @@ def _contents(held: Any) -> Iterable[Any]:
     if isinstance(held, PortData):
         return held.vars.values()
     if isinstance(held, IndexedBlock):
-        return islice(held.values(), 2)  # One rule made them, so the rest are alike.
+        return islice(held.values(), 2)  # One rule made them all.
     if isinstance(held, ComponentData):
         return (held.parent_component(),)
     if isinstance(held, Component):
@@ -159,13 +162,36 @@ def _contents(held: Any) -> Iterable[Any]:
         return (held.fget,)
     if isinstance(held, staticmethod | classmethod):
         return (held.__func__,)
-    if isinstance(held, Mapping | list | tuple):
-        items = held.values() if isinstance(held, Mapping) else held
-        return [item for item in items if type(item) not in _DATA]
-    if hasattr(type(held), "__array__") and _is_library(held):
-        table = np.asarray(held)
-        return _contents(list(table.flat)) if table.dtype == object else ()
     return ()
+
+
+def _is_table(held: Any) -> bool:
+    if isinstance(held, Component | ComponentData):
+        return False
+    is_array = hasattr(type(held), "__array__") and _is_library(held)
+    return is_array or isinstance(held, Mapping | list | tuple)
+
+
+def _items(table: Any, tables: Tables) -> list[Any]:
+    """Those of nested tables too. Records and blocks of one class are alike, so a few will do."""
+    if id(table) not in tables:
+        found: list[Any] = []
+        counts: Counter[type] = Counter()
+        seen, pending = {id(table)}, [table]
+        for one in pending:
+            if not isinstance(one, Mapping | list | tuple):
+                one = array.flat if (array := np.asarray(one)).dtype == object else ()
+            for item in one.values() if isinstance(one, Mapping) else one:
+                if type(item) in _DATA or id(item) in seen:
+                    continue
+                seen.add(id(item))
+                counts[type(item)] += 1
+                if _is_table(item):
+                    pending.append(item)
+                elif counts[type(item)] <= _MOST_ALIKE or isinstance(item, _EACH_COUNTS):
+                    found.append(item)
+        tables[id(table)] = table, found
+    return tables[id(table)][1]
 
 
 def _attributes(owner: Any, names: set[str], done: set[str]) -> Iterator[Any]:
