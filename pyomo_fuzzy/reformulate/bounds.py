@@ -140,7 +140,8 @@ def is_convex_row(row: NonlinearRow, box: Box, proved: set[Claim] | None = None)
 
 def _convex_bound(region: Region, expr: Expr) -> float:
     """A lower bound from the convex rows too, less what the solver's accuracy leaves in doubt."""
-    if not is_convex(expr, region.box):
+    # One that the bounds keep from being positive would only send the solver off to infinity.
+    if region.box.range(expr)[1] <= 0 or not is_convex(expr, region.box):
         return -math.inf
     scale = largest_coefficient(expr)
     problem = region.problem(expr * (1 / scale))

@@ -13,6 +13,7 @@ from pyomo.util.check_units import assert_units_consistent
 from pytest import approx
 
 import pyomo_fuzzy as fz
+from pyomo_fuzzy.reformulate import bounds as proofs
 
 READINGS = [
     {"alpha": 0.25, "reading": "possible"},
@@ -529,3 +530,24 @@ def test_a_spread_that_is_in_doubt_is_refused(spread, message):
     with pytest.raises(fz.ModelError, match=message):
         fz.fuzzify(m.hours, spread=spread)
     assert fz.fuzzify(m.hours["a"], spread=[0.1, 0.5])["a"].number == fz.Triangular(36, 40, 60)
+
+
+def test_proofs_about_a_second_stage_keep_to_the_time_limit(monkeypatch):
+    m = pyo.ConcreteModel()
+    m.heat = pyo.Var(within=pyo.NonNegativeReals, initialize=2)
+    m.rate = pyo.Var(initialize=1)
+    m.start = pyo.Constraint(expr=m.heat + m.rate**2 == 2)
+    m.law = pyo.Constraint(expr=m.rate == pyo.exp(-1 / m.heat))
+    m.least = pyo.Objective(expr=m.heat)
+    fz.fuzzify(m.start, spread=0.1, part="rhs")
+    allowed, prove = [], proofs.denominator_sign
+
+    def spy(region, bottom):
+        allowed.append(region.program.seconds_left)
+        return prove(region, bottom)
+
+    monkeypatch.setattr(proofs, "denominator_sign", spy)
+    solution = fz.solve(m, reading=fz.Credibility(0.9), recourse=True, time_limit=500)
+    heat = solution.score
+    assert heat + math.exp(-2 / heat) == pytest.approx(2.16)
+    assert allowed and max(allowed) <= 500

@@ -19,6 +19,7 @@ from pyomo_fuzzy.reformulate.data import ModelBuilder, with_data_as_columns
 from pyomo_fuzzy.reformulate.recourse.stages import Stages
 from pyomo_fuzzy.reformulate.region import Column, Program, Region
 from pyomo_fuzzy.solvers.choice import Solvers
+from pyomo_fuzzy.solvers.deadline import current_deadline
 
 _UNUSED = Column("unused", 0.0, 0.0)
 
@@ -33,7 +34,9 @@ def with_plain_rows(
     lifted = with_data_as_columns(second, lower, upper)
     # The first stage's rows may be what bounds a variable. They go in without their names.
     known = [r._replace(name="") for r in stages.first.rows if r.when is None and r.expr.is_affine]
-    region = crisp_builder(Program(lifted, solvers), [*known, *lifted.rows]).close()
+    program = Program(lifted, solvers)
+    program.deadline = current_deadline()
+    region = crisp_builder(program, [*known, *lifted.rows]).close()
     flat, _ = flattened(region, len(second.names))
     rows = [row for row in flat.rows if row.name]
     waits = np.append(stages.waits, (flat.lower < flat.upper)[len(stages.waits) :])
