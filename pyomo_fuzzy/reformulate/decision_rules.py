@@ -32,9 +32,11 @@ from pyomo_fuzzy.reformulate.recourse.plain import with_plain_rows
 from pyomo_fuzzy.reformulate.recourse.stages import stages_of
 from pyomo_fuzzy.reformulate.reformulation import Reformulation
 from pyomo_fuzzy.solvers.choice import Solvers
+from pyomo_fuzzy.solvers.deadline import check_deadline
 
 #: A part of a rule that is this small beside the variable's value is a solver's rounding.
 _ROUNDING = 1e-12
+_WRITING = "writing the affine rules"
 _WAY_OUT = "leave Adapt out, and list the variables plainly for two stages"
 
 
@@ -177,6 +179,7 @@ class DecisionRules(Reformulation):
         needs_big_m = any(goal.when is not None for goal in model.goals)
         pairs = zip(robust.sees.row.tolist(), robust.sees.col.tolist(), strict=True)
         for number, (j, k) in enumerate(pairs):
+            check_deadline(_WRITING)
             self._slopes[j].append((k, width + 2 * number))
             most = np.ptp(model.span(j)) / widths[k] if needs_big_m else np.inf
             for word in ("rise", "fall"):
@@ -186,6 +189,7 @@ class DecisionRules(Reformulation):
         columns, values = matrix.indices.tolist(), matrix.data.tolist()
         lines = (part.tolist() for part in (robust.origins, robust.lower, robust.upper))
         for (start, end), origin, *sides in zip(pairwise(matrix.indptr), *lines, strict=True):
+            check_deadline(_WRITING)
             terms = dict(zip(columns[start:end], values[start:end], strict=True))
             builder.add_row(Row(names[origin], Expr(terms), *sides))
 

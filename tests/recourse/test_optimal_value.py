@@ -109,3 +109,15 @@ def test_what_has_no_optimal_value_is_refused():
     m.other = pyo.Objective(expr=m.freight)
     with pytest.raises(fz.ModelError, match="one active Objective"):
         fz.optimal_value(m, beta=0)
+
+
+def test_data_that_are_too_low_count_as_infeasible():
+    m = pyo.ConcreteModel()
+    m.need, m.make = fz.FuzzyParam(initialize=(0, 4, 10)), pyo.Var(bounds=(3, 20))
+    m.meet = pyo.Constraint(expr=m.make == m.need)
+    with pytest.raises(fz.InfeasibleError, match="need = 0"):
+        fz.solve(m, reading=fz.Necessity(1), recourse=True)
+    m.cost = pyo.Objective(expr=m.make)
+    assert fz.optimal_value(m, 2).feasible_from == pytest.approx(0.75)
+    plan = fz.solve(m, reading=fz.Necessity(0.1), recourse=True)
+    assert plan.confidence()["necessity"]["meet"] == pytest.approx(0.25)

@@ -90,9 +90,8 @@ class _Search:
         """The worst so far, or the Stackelberg search's if that is worse."""
         lifted, aim, work = self._lifted, self._aim, self._work
         doubt = "some data in the cut have no reaction, and "
-        if lifted.integer.any() or not all(
-            e.is_affine for e in (aim.expr, *(r.expr for r in lifted.rows))
-        ):
+        is_linear = all(e.is_affine for e in (aim.expr, *(r.expr for r in lifted.rows)))
+        if lifted.integer.any() or lifted.ordered_sets or not is_linear:
             return self.value, self.data, (doubt + "among the rest the model is no LP in its data",)
         status = Status.TIME_LIMIT
         if work.has_patience:

@@ -103,7 +103,7 @@ class Master:
         self._grown: Region | None = None
         self._may_be_unserved = True
         #: The searches at the last plan that was checked.
-        self._checked: tuple[bytes, dict[Copy, WorstData]] = b"", {}
+        self._checked: tuple[bytes | None, dict[Copy, WorstData]] = None, {}
 
     @property
     def is_complete(self) -> bool:

@@ -16,6 +16,7 @@ from pyomo_fuzzy.reformulate.decision_rules import DecisionRules
 from pyomo_fuzzy.reformulate.goals import traded_off
 from pyomo_fuzzy.reformulate.recourse.cases import is_directed
 from pyomo_fuzzy.reformulate.recourse.facts import Recourse
+from pyomo_fuzzy.solvers.deadline import now, preparing
 
 #: The LP of many rules is so degenerate that the simplex method takes two or three times as long.
 _BARRIER = {"solver": "highs", "solver_options": {"solver": "ipm"}}
@@ -28,7 +29,8 @@ _NOTE = (
 
 def best_rules(model: CompiledModel, rules: DecisionRules, work: Work) -> Answer:
     """For a model that `rules` accepts."""
-    target, given = rules.apply(model), work.options
+    with preparing(now(), work.seconds_left):
+        target, given = rules.apply(model), work.options
     is_free = given.solver is None and not given.solver_options and not target.integer.any()
     is_large = is_free and len(target.names) - len(model.names) > _FEW_COLUMNS
     with work.engine(target, **(_BARRIER if is_large else {})) as (engine, options):
