@@ -132,6 +132,17 @@ def test_the_report_tells_what_can_go_wrong(save):
     assert "at a confidence of 75%" in page.text
 
 
+@pytest.mark.parametrize(
+    ("target", "limit", "passes"), [(2, 4, False), (2, 3.5, True), (5, 1, False), (5, 1.5, True)]
+)
+def test_the_report_tells_of_a_limit_that_may_be_passed(target, limit, passes, save):
+    m = pyo.ConcreteModel()
+    m.x, m.price = pyo.Var(bounds=(1, 1)), fz.FuzzyParam(initialize=(1, 3, 4))
+    m.sum = fz.FuzzyGoal(expr=m.price * m.x, target=target, limit=limit)
+    text = save(fz.solve(m, alpha=1), ".tex").read_text("utf-8")
+    assert ("“sum” may pass the worst allowed" in text) == passes
+
+
 def test_a_two_stage_report_tells_now_from_later(save):
     plan = samples.two_stages()
     page = Page(save(plan, ".html"))

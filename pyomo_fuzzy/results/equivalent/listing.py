@@ -25,8 +25,8 @@ _MOST_LINES, _MOST_OF_FAMILY, _MOST_FAMILIES = 60, 3, 30
 _VARIABLES_IN_LINE = 6
 #: About how many characters of mathematics fit between a row's name and its remark.
 _LATEX_WIDTH = 44
-#: A longer name has a line to itself, or it would push every row off the page.
-_LATEX_NAME = 26
+#: A name with longer LaTeX has a line to itself, or it would push every row off the page.
+_LATEX_LABEL = 48
 
 
 class _Line(NamedTuple):
@@ -68,7 +68,7 @@ class CrispEquivalent:
             lines.append(rf"&\textbf{{{heading}}}")
             for name, pieces, remark in section:
                 label = rf"\quad{notation.words(f'{name}:')}\quad" if name else ""
-                if len(name) > _LATEX_NAME:
+                if len(label) > _LATEX_LABEL:
                     lines.append(rf"&\rlap{{{label}}}")
                     label = ""
                 first, *rest = _wrapped(pieces)

@@ -15,6 +15,7 @@ from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.errors import FuzzyError, TimeLimitError, some_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber, of_cuts
 from pyomo_fuzzy.numbers.polyline import Polyline
+from pyomo_fuzzy.results.goals import GoalResult
 from pyomo_fuzzy.results.plots.canvas import ACCENT, literal
 from pyomo_fuzzy.results.plots.numbers import plot_numbers
 from pyomo_fuzzy.results.reports.document import (
@@ -30,6 +31,7 @@ from pyomo_fuzzy.results.reports.document import (
 )
 from pyomo_fuzzy.results.reports.stages import reacts_freely
 from pyomo_fuzzy.results.tables.solutions import fuzzy_values
+from pyomo_fuzzy.results.tolerances import SHARE_OF_SPREAD
 from pyomo_fuzzy.solvers.deadline import now, preparing
 
 if TYPE_CHECKING:
@@ -135,7 +137,19 @@ class Risk:
     def sections(self) -> list[Section]:
         """The second is there only if a result depends on uncertain data."""
         results = [Section("What it may come to", "risk", self._results())] if self._values else []
-        return [Section("What can go wrong", "risk", self._rules()), *results]
+        return [Section("What can go wrong", "risk", [*self._rules(), *self._limits()]), *results]
+
+    def _limits(self) -> list[str]:
+        goals, values = self._solution.goals, self._values.items()
+        names = [
+            name
+            for name, one in values
+            if one is not None and name in goals and _passes(one, goals[name])
+        ]
+        line = (
+            f"If the data turn out badly, {some_of(names, 3, quoted)} may pass the worst allowed."
+        )
+        return [line] * bool(names)
 
     def _rules(self) -> list[Any]:
         if not self._is_known:
@@ -185,6 +199,15 @@ class Risk:
 def doubt(row: Sequence[Any]) -> float:
     """How far one of `rules` is from sure."""
     return 1.0 if math.isnan(row[3]) else 1 - row[3]
+
+
+def _passes(number: FuzzyNumber, goal: GoalResult) -> bool:
+    """Whether some of its values lie beyond a limit of the goal."""
+    if len(goal.points) < 2:
+        return False
+    (left, on_left), *_, (right, on_right) = goal.points
+    (low, high), margin = number.cut(0), SHARE_OF_SPREAD * (right - left)
+    return (not on_left and low < left - margin) or (not on_right and high > right + margin)
 
 
 def _outlook(possibility: float, necessity: float) -> str:
