@@ -372,6 +372,17 @@ def test_a_value_taken_in_a_mutable_build_is_noted(take):
     assert note.startswith("need: its value() was taken at test_fuzzify_immutable.py:")
 
 
+def test_a_value_taken_from_a_param_declared_mutable_is_noted():
+    m = base(mutable=True)
+    m.other = pyo.Param(initialize=2, mutable=True)
+    covered(m, lambda m, i: m.need[i] * pyo.value(m.other) / 2)
+    m.y = pyo.Var(m.I, bounds=lambda m, i: (0, m.need[i].value))
+    m.most = pyo.Constraint(rule=lambda m: m.x["a"] <= pyo.value(2 * m.need["a"]))
+    fz.fuzzify(m.need, spread=0.1)
+    [note] = fz.solve(m, reading=SURE).notes
+    assert note.startswith("y, most: its rule took the value() of need")
+
+
 def test_bounds_without_a_rule_and_an_unused_param_are_noted():
     m = base()
     m.y = pyo.Var(bounds=(0, 3 * m.need["a"]))

@@ -17,7 +17,7 @@ from pyomo_fuzzy.model.base import blamed_on
 from pyomo_fuzzy.model.declaration import Declaration
 from pyomo_fuzzy.model.edits.computed_params import may_use, ruled_params, run_again
 from pyomo_fuzzy.model.edits.copies import notes_on_lookalikes
-from pyomo_fuzzy.model.edits.frozen import notes_on_reads
+from pyomo_fuzzy.model.edits.frozen import notes_on_reads, notes_on_values_taken
 from pyomo_fuzzy.model.edits.immutable import Restorer
 from pyomo_fuzzy.model.edits.notes import Note, leave_note
 from pyomo_fuzzy.model.edits.reach import Tables
@@ -61,6 +61,8 @@ def fuzzify_param(
         changed = _follow(fuzzy, crisp, blocks, undo, may_circle, notes)
         _refuse_crisp_uses(fuzzy, blocks)
         notes += [note for one in changed for note in notes_on_reads(one)]
+        if was_mutable and is_first:
+            notes += notes_on_values_taken(fuzzy, blocks)
         owners = set(map(id, changed))
         reopen_if_copied(
             fuzzy.name, lambda x: is_fuzzy(x) and id(x.parent_component()) in owners, fuzzy.model()

@@ -76,7 +76,7 @@ def restore_bounds(param: Param, blocks: list[BlockData], undo: ExitStack) -> li
     rows = [row for one in disjuncts for row, _ in internals.transformed_rows(one)]
     held = (getattr(one, "_value", one) for one in internals.members_made(param).values())
     numbers = set(filter(is_real, held)) - {0, 1} if param.mutable else set()
-    doubtful = {}
+    doubtful: dict[str, None] = {}
     for var in {id(var): var for var in _variables(rows)}.values():
         for side, declared in enumerate(_first_bounds(var)):
             place = Place(var, side)
