@@ -145,6 +145,7 @@ def _crisp_bounds(var: VarData) -> tuple[float | None, float | None]:
 
 def _add_fuzzy_bounds(model: CompiledModel, translate: Translator, j: int, box: Box) -> None:
     var = translate.variables[j]
+    crisp = model.crisp_bounds[j] = list(model.span(j))
     for sign, given in ((-1, var.lower), (1, var.upper)):
         # Pyomo joins a variable's own bound with its domain's.
         joined = isinstance(given, MinExpression if sign > 0 else MaxExpression)
@@ -159,6 +160,8 @@ def _add_fuzzy_bounds(model: CompiledModel, translate: Translator, j: int, box: 
                 model.upper[j] = min(model.upper[j], high)
             else:
                 model.lower[j] = max(model.lower[j], low)
-            if not bound.is_constant:
+            if bound.is_constant:
+                crisp[sign > 0] = sign * min(sign * crisp[sign > 0], sign * low)
+            else:
                 sides = (None, bound) if sign > 0 else (bound, None)
                 model.fuzzy_rows += fuzzy_rows(model.names[j], Expr.column(j), *sides)

@@ -178,6 +178,8 @@ class CompiledModel:
     numbers: Sequence[FuzzyNumber] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     fuzzy_rows: list[FuzzyRow] = field(default_factory=list)
+    #: Where `lower` or `upper` is the widest that a fuzzy bound can be, the crisp bounds alone.
+    crisp_bounds: dict[int, list[float]] = field(default_factory=dict)
     #: The columns that choose among Disjuncts, and our own that follow from such choices.
     indicators: list[int] = field(default_factory=list)
     relations: list[Relation] = field(default_factory=list)

@@ -59,7 +59,12 @@ class Reacting:
         self, model: CompiledModel, x: np.ndarray, recourse: Recourse, options: Options
     ) -> None:
         self.model, self.x, self.recourse, self.options = model, x, recourse, options
-        self.stages = stages_of(model, recourse.waits)
+        #: For data within the supports, and for any that a user may give.
+        self._within = stages = stages_of(model, recourse.waits)
+        lower, upper = model.lower.copy(), model.upper.copy()
+        for j in filter(recourse.waits.item, model.crisp_bounds):
+            lower[j], upper[j] = model.crisp_bounds[j]
+        self.stages = replace(stages, second=replace(stages.second, lower=lower, upper=upper))
 
     def answer(self, data: np.ndarray) -> tuple[Answer, float]:
         """The reaction to some data, and the solvers' seconds."""
@@ -101,7 +106,7 @@ class Reacting:
         aims = [goal for goal in self.model.goals if isinstance(goal, DeclaredGoal)]
         if needs_method(self.model, self.options.beta) or [plan.at(a.expr) for a in aims] != [expr]:
             return self._estimate(expr, plan.numbers, name)
-        stages = self.stages.with_goals(lambda g: replace(g, kind="objective") if g in aims else g)
+        stages = self._within.with_goals(lambda g: replace(g, kind="objective") if g in aims else g)
         cuts = _ReactedCuts(stages, self.x, self.options, name)
         cuts(1.0)
         return of_cuts(cuts)
@@ -110,7 +115,7 @@ class Reacting:
         return Work(self.options, current_deadline(), **changes)
 
     def _measures(self, beta: float) -> tuple[float, float]:
-        stages = self.stages.with_aim(None)
+        stages = self._within.with_aim(None)
         stages = replace(stages, first=replace(stages.first, goals=[]))
         with closing(self._work(beta=beta, weights=None)) as work:
             cuts = ValueCuts.of_plan(stages, self.x, work)

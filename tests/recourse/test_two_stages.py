@@ -219,6 +219,43 @@ def test_data_that_leave_a_row_undefined_are_refused(function, recourse):
     assert solution.score == near(max(function(1), function(6)))
 
 
+def test_the_data_decide_the_last_priority():
+    m = one_balance()
+    m.y.setlb(0)
+    m.z = pyo.Var(bounds=(0, 20))
+    m.meet = pyo.Constraint(expr=m.x + m.y + m.z == m.d + 5)
+    m.first = fz.FuzzyGoal(expr=m.y, target=0, limit=20, priority=1)
+    m.second = fz.FuzzyGoal(expr=m.z, target=0, limit=20, priority=2)
+    solution = fz.solve(m, reading=ALWAYS, recourse=[m.y, m.z], method="preemptive")
+    assert (solution.score, solution.data["d"], m.x.value) == near((0.5, 10, 5))
+
+
+def test_a_robust_row_of_the_first_stage_is_paid_for():
+    m = depots()
+    m.land = fz.FuzzyParam(initialize=(20, 40, 50))
+    m.site = pyo.Constraint(expr=m.capacity["east"] <= m.land)
+    options = {"reading": SURE, "recourse": "ship", "readings": {"site": fz.Robust(1, goal="cost")}}
+    solution = fz.solve(m, **options)
+    cost = 5 * 92 + 30 + 3 * 26 + 2 * 36 + 10
+    assert (solution.score, solution.penalty, solution.levels) == (
+        near(cost),
+        near(10),
+        near({"site": 0.5}),
+    )
+    m.small = fz.FuzzyGoal(expr=m.capacity["west"], target=70, limit=80)
+    solution = fz.solve(m, **options)
+    assert (solution.goals["cost"].value, solution.penalty) == near((cost, 10))
+
+
+def test_a_fuzzy_bound_follows_data_outside_the_support():
+    m = one_balance(lambda m: -m.y)
+    m.y.domain, m.y.bounds = POSITIVE, (m.d - 20, m.d)
+    plan = fz.solve(m, reading=SURE, recourse=[m.y])
+    assert plan.react({"d": 15}).score == near(-15)
+    costs = plan.simulate(data={"d": [15, 3, -1]}).to_frame()["cost"]
+    assert list(costs.fillna(99)) == near([-15, -3, 99])
+
+
 def test_a_limit_that_no_plan_reaches_is_named():
     m = depots()
     m.cost.deactivate()

@@ -109,7 +109,11 @@ class _Run:
         self._is_mean = bool(self._rewarded) or [c.weight for c in weighted] not in ([], [1])
         self._cases.sort(key=lambda case: not case.weight)
         self._is_searched = self._cases[0].is_worst and self._cases[0].is_open
-        if request.needs_method and len(self._cases) + self._is_mean > 1:
+        #: A penalty of the first stage is part of a promise, and unknown to a reaction.
+        self._takes_promises = len(self._cases) + self._is_mean > 1 or (
+            request.is_priced and self._is_searched
+        )
+        if request.needs_method and self._takes_promises:
             self._require_promises_serve(overshoot)
 
     def answer(self) -> Answer:
@@ -121,7 +125,7 @@ class _Run:
             if self._request.needs_method and work.options.limits == "worst":
                 limits = worst_limits(self._stages, self._cases, work)
                 work.options = work.options.replaced(ranges=limits | (work.options.ranges or {}))
-            if self._request.needs_method and len(self._cases) == 1 and not self._is_mean:
+            if self._request.needs_method and not self._takes_promises:
                 return self._by_score(master)
             return self._by_promises(master)
 
@@ -167,7 +171,7 @@ class _Run:
         if needs_method and not self._is_mean and not self._is_searched:
             return self._with_data(promised, promised, data)
         reaction = self._reaction(promised.x, data)
-        if needs_method or self._is_mean:
+        if needs_method or self._is_mean or self._request.is_priced:
             promised.loaded, promised.duals = reaction.x, reaction.duals
             if self._rewarded:
                 self._add_rewarded(promised)
@@ -191,7 +195,7 @@ class _Run:
             master = Master(stages, settled(stages, [case]), work)
             outcome, _ = master.best_plan(optional=len(stages.order) - count)
             x = point_of(outcome, method.name, "its score is unbounded; bound the model")
-            data = master.deciding_data(x, master.copies.copies[0], stages.order[0])
+            data = master.deciding_data(x, master.copies.copies[0], stages.order[count - 1])
         with work.engine(self._stages.first) as (engine, options):
             early = engine.setting(
                 options.replaced(weights=None, readings=self._request.first_readings)
@@ -205,8 +209,8 @@ class _Run:
         answer.notes += [*early.notes, *notes]
         if count > 1:
             answer.notes.append(
-                f"The data are the worst for the first priority of {method.name}; other data may "
-                "be worse for the later ones, which the score is."
+                f"The data are the worst for the last priority of {method.name}, which the score "
+                "is, with the earlier ones at their own worst; other data may score worse."
             )
         answer.data, _ = early.taken.at(x[: len(self._stages.waits)], {})
         return self._with_data(answer, answer, data, approximate=count > 1)
@@ -282,12 +286,14 @@ class _Run:
             raise ModelError(
                 f"recourse: {what} that counts a better value against a goal cannot weigh several "
                 "sets of data; read rows and goals at one level, as Credibility(0.9) does"
+                + ", and none by Robust"
+                * self._request.is_priced
             )
         for goal in self._stages.second.goals if self._is_mean or self._is_searched else ():
             if isinstance(goal, DeclaredGoal) and not is_directed(goal):
                 raise ModelError(
-                    f"{goal.name}: its membership rises and falls, so under recourse it needs the "
-                    "rows' own confidence level, or a ranking as objective_reading="
+                    f"{goal.name}: its membership rises and falls, so under recourse it needs one "
+                    "confidence level for all rows and goals, or a ranking as objective_reading="
                 )
 
     @contextmanager

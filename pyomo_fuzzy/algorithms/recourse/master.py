@@ -153,10 +153,15 @@ class Master:
             return copy.case.lower
         search = self._checked[1].get(copy) if self._checked[0] == self._key(x) else None
         if search is None or search.worst is None or (only is not None and not search.breach):
-            x = x.copy()
-            for name, j in self.copies.promised.items():
-                if only not in (None, name):
-                    x[copy.promises[j]] -= 1 + abs(x[copy.promises[j]])
+            # Earlier promises are eased just enough not to bind, and later ones altogether.
+            x, share = x.copy(), tolerances.BROKEN_ROUGHLY
+            for goal in self._stages.second.goals if only else ():
+                assert isinstance(goal, DeclaredGoal)
+                j = copy.promises[self.copies.promised[goal.name]]
+                if goal.name == only:
+                    share = 1.0
+                else:
+                    x[j] -= goal.segments[0].direction * share * (1 + abs(x[j]))
             with closing(self._reactions(copy, x)) as reactions, suppress(OutOfTime):
                 search = WorstData(reactions, copy.scenarios, self._work)
                 search.try_known()

@@ -65,7 +65,7 @@ class Request:
         stages = stages_of(model, self._waiting.columns)
         own = options.objective_reading is not None
         shared = self._shared = shared_readings(model, stages, options.how_to_read(), own)
-        self.stages, self.alpha = shared.stages, shared.alpha
+        self.stages, self.alpha, self.is_priced = shared.stages, shared.alpha, shared.is_priced
         self.needs_method = needs_method(model, options.beta)
         self.notes: list[str] = []
         if shared.rows is None:

@@ -32,6 +32,8 @@ class Shared(NamedTuple):
     early: dict[str, AnyReading]
     late: dict[str, AnyReading]
     alpha: float | None
+    #: Whether `Robust` prices a row of the first stage.
+    is_priced: bool
 
 
 def shared_readings(model: CompiledModel, stages: Stages, how: HowToRead, own: bool) -> Shared:
@@ -83,8 +85,10 @@ def shared_readings(model: CompiledModel, stages: Stages, how: HowToRead, own: b
     for_goals = choice.for_goal(speaking[0].name) if speaking else for_rows
     late = {goal.name: for_rows for goal in second.goals if not isinstance(goal, DeclaredGoal)}
     late |= {goal.name: for_goals for goal in _aims(second, False)}
+    is_priced = any(isinstance(early[row.name], Robust) for row in first.fuzzy_rows)
     early, late = ({n: r for n, r in one.items() if r is not how.rows} for one in (early, late))
-    return Shared(stages, rows, goals if _aims(second) else None, early, late, meaning.alpha)
+    goals = goals if _aims(second) else None
+    return Shared(stages, rows, goals, early, late, meaning.alpha, is_priced)
 
 
 def _aims(model: CompiledModel, with_cuts: bool = True) -> list[DeclaredGoal]:
