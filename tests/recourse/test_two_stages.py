@@ -256,6 +256,14 @@ def test_a_fuzzy_bound_follows_data_outside_the_support():
     assert list(costs.fillna(99)) == near([-15, -3, 99])
 
 
+def test_data_that_barely_miss_a_row_are_not_passed_over():
+    m = one_balance(lambda m: -m.y)
+    m.y.bounds = 0, None
+    m.meet = pyo.Constraint(expr=m.y == 1e4 * m.d - 1e-2)
+    with pytest.raises(fz.InfeasibleError, match="d = 0"):
+        fz.solve(m, reading=ALWAYS, recourse=[m.y])
+
+
 def test_a_limit_that_no_plan_reaches_is_named():
     m = depots()
     m.cost.deactivate()

@@ -87,15 +87,22 @@ class Reactions:
             problem = self.problem(data, elastic)
             if (result := self._solve(problem, elastic)).x is not None:
                 break
-        y, harm = np.zeros(len(self.columns)), np.inf
+        y, harm = np.zeros(width := len(self.columns)), np.inf
         if result.x is not None:
-            y, harm = result.x[: len(y)], problem.objective.evaluate(result.x)
+            y, harm = result.x[:width], problem.objective.evaluate(result.x)
+        if is_rounding := elastic and harm <= BROKEN_ROUGHLY:
+            # The rows fail only by rounding, so the promises have yet to be tried.
+            assert result.x is not None
+            upper = np.append(problem.upper[: width + 1], 2 * abs(result.x[width + 1 :]))
+            problem = replace(problem, upper=upper, objective=Expr.column(width))
+            if (again := self._solve(problem, elastic)).x is None:
+                self._work.doubts["a solver failed to find the reaction to some data"] = None
+            result = result if again.x is None else again
+            y, harm = (y, 0.0) if again.x is None else (again.x[:width], again.x.item(width))
         if problem.has_integers:
             result = self._solve(replace(problem, integer=problem.integer & False), elastic)
-        slopes = self._slopes(result, data)
-        if not elastic:
-            return Trial(data, (0.0, harm), slopes, y)
-        return Trial(data, (harm * (harm > BROKEN_ROUGHLY), 0.0), slopes, y)
+        harms = (harm, 0.0) if elastic and not is_rounding else (0.0, harm)
+        return Trial(data, harms, self._slopes(result, data), y)
 
     def surplus(self, data: np.ndarray) -> float | None:
         """By how much the best reaction beats the one promise; None if there is no reaction."""
