@@ -236,6 +236,11 @@ def members_made(component: Any) -> dict[Any, Any]:
     return component._data
 
 
+def values_held(param: Param) -> dict[Any, Any]:
+    """What the members of a mutable `Param` hold so far, by index, without evaluating it."""
+    return {index: member._value for index, member in param._data.items()}
+
+
 def blocks_made(block: BlockData) -> Iterator[BlockData]:
     """An active block and the active ones within it, without making those that wait to be used."""
     pending = [block]
@@ -275,6 +280,11 @@ def rule_of(component: Any) -> tuple[Callable[[Any, Any], Any], Any] | None:
 def function_in(initializer: Any) -> Any:
     """The user's function that one of Pyomo's initialisers calls, or None."""
     return getattr(getattr(initializer, "_initializer", initializer), "_fcn", None)
+
+
+def constant_in(initializer: Any) -> Any:
+    """The value or the dict that one of Pyomo's initialisers hands out, or None."""
+    return getattr(initializer, "_dict", getattr(initializer, "val", None))
 
 
 def take_over(param: Param) -> Callable[..., Any] | None:

@@ -95,6 +95,8 @@ def test_private_attributes(m):
     m.f = pyo.ExternalFunction(abs)
     m.told, m.untold = pyo.Set(dimen=1, initialize=[1]), pyo.Set(initialize=[1])
     assert list(internals.members_made(m.q)) == [1]
+    assert internals.values_held(m.q) == internals.constant_in(internals.initializer_of(m.q))
+    assert internals.values_held(m.q) == {1: 5}
     assert internals.checked_index(m.p, ((1,), 3)) == (1, 3)
     assert internals.initializer_of(m.p)(m, (2, 3)) == 2 and internals.rule_of(m.p)[1] is rule
     assert internals.take_over(m.p) is not None and m.p.mutable

@@ -17,7 +17,7 @@ from pyomo_fuzzy.model.base import FuzzyBlock
 from pyomo_fuzzy.model.declaration import Declaration
 from pyomo_fuzzy.model.guard import _Tripwire
 from pyomo_fuzzy.numbers.number import FuzzyNumber
-from pyomo_fuzzy.pyomo_internals import members_made
+from pyomo_fuzzy.pyomo_internals import members_made, values_held
 
 _Table = dict[Any, Any]
 _PLAIN_LABELS = {type(None), int, float, str}
@@ -116,19 +116,18 @@ def _with_values(component: Var | BooleanVar, solved_for: dict[int, int]) -> lis
     stem, is_number = component.name, isinstance(component, Var)
     return [
         solved_for[id(var)] if id(var) in solved_for else (stem, index, float(var.value))
-        for index, var in component._data.items()
+        for index, var in members_made(component).items()
         if id(var) in solved_for or (is_number and var.fixed and var.value is not None)
     ]
 
 
 def _table(component: Param | Var, solved_for: dict[int, int]) -> _Table:
-    # Only the members that exist: asking for the others would create them.
-    members = component._data.items()
     if isinstance(component, Var):
+        members = members_made(component).items()
         return {
             index: (var.value, var.fixed) for index, var in members if id(var) not in solved_for
         }
     if not component.mutable:
         return {}
     kinds = float, FuzzyNumber, Real
-    return {index: param._value for index, param in members if isinstance(param._value, kinds)}
+    return {index: one for index, one in values_held(component).items() if isinstance(one, kinds)}

@@ -22,7 +22,7 @@ from pyomo_fuzzy.model.param.component import FuzzyParam
 from pyomo_fuzzy.model.param.reads import recording
 from pyomo_fuzzy.model.param.sources import is_rule
 from pyomo_fuzzy.model.param.values import holds_fuzzy, is_fuzzy, most_plausible
-from pyomo_fuzzy.pyomo_internals import initializer_of, rule_of
+from pyomo_fuzzy.pyomo_internals import constant_in, initializer_of, members_made, rule_of
 
 
 def ruled_params(blocks: Iterable[BlockData]) -> list[Param]:
@@ -46,7 +46,7 @@ def may_use(param: Param, source: Param, tables: Tables) -> bool:
     """Whether the rule of `param` can reach `source`."""
     if rule_of(param) or initializer_of(param) is None:
         return reach_of(_maker(param), param.parent_block(), tables).meets([source])
-    given = getattr(param._rule, "_dict", getattr(param._rule, "val", None))
+    given = constant_in(initializer_of(param))
     if isinstance(given, Mapping):
         return any(issubclass(kind, NumericValue) for kind in set(map(type, given.values())))
     return isinstance(given, Param | NumericValue)
@@ -59,7 +59,7 @@ def run_again(param: Param, crisp: Mapping[int, float]) -> Iterator[tuple[Any, A
     member cannot follow them, or has been assigned another value since.
     """
     rule, block = _maker(param), param.parent_block()
-    for index, member in list(param._data.items()):
+    for index, member in list(members_made(param).items()):
         if is_fuzzy(member):
             continue
         try:

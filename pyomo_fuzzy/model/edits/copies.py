@@ -15,7 +15,7 @@ from pyomo.core.base.block import BlockData
 
 from pyomo_fuzzy.model.edits.notes import Note
 from pyomo_fuzzy.numbers.checks import is_real
-from pyomo_fuzzy.pyomo_internals import initializer_of, members_made, rule_of
+from pyomo_fuzzy.pyomo_internals import initializer_of, members_made, rule_of, values_held
 
 
 def next_line(param: Param) -> str:
@@ -30,7 +30,7 @@ def is_copy(held: Any, param: Param) -> bool:
     """
     if not (is_real(held) or isinstance(held, dict)):
         return False
-    values = {index: member._value for index, member in members_made(param).items()}
+    values = values_held(param)
     if isinstance(held, dict):
         numbers = (*held.values(), *values.values())
         if not (held and held.keys() == values.keys() and all(map(is_real, numbers))):
@@ -96,7 +96,7 @@ def _may_be_computed(other: Param, param: Param) -> bool:
     if other is param or rule_of(other) or other.is_reference():
         return False
     if other.mutable:
-        held = {index: member._value for index, member in members_made(other).items()}
+        held = values_held(other)
         return other.is_indexed() and is_copy(held, param)
     if initializer_of(other) is None:
         return False

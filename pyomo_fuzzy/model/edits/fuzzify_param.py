@@ -31,6 +31,7 @@ from pyomo_fuzzy.model.param.values import holds_fuzzy, is_fuzzy
 from pyomo_fuzzy.model.relational import FuzzyRelationalConstraintData
 from pyomo_fuzzy.numbers.checks import is_real
 from pyomo_fuzzy.numbers.number import FuzzyNumber
+from pyomo_fuzzy.pyomo_internals import members_made
 
 
 def fuzzify_param(
@@ -75,7 +76,7 @@ def fuzzify_param(
 
 def _adopted(param: Param, undo: ExitStack) -> FuzzyParam:
     if not isinstance(param, FuzzyParam):
-        undo.callback(_disown, param, type(param), dict(vars(param)), dict(param._data))
+        undo.callback(_disown, param, type(param), dict(vars(param)), dict(members_made(param)))
     return adopt(param)
 
 

@@ -27,7 +27,7 @@ from pyomo_fuzzy.model.edits.transformed import is_written
 from pyomo_fuzzy.model.fuzzy_var import FuzzyVar, PointsBlock
 from pyomo_fuzzy.model.param.reads import Reads, recording
 from pyomo_fuzzy.numbers.checks import is_real
-from pyomo_fuzzy.pyomo_internals import initializer_of, members_made, rule_of
+from pyomo_fuzzy.pyomo_internals import initializer_of, members_made, rule_of, values_held
 
 Rerun = Callable[[], list[Any]]
 
@@ -74,7 +74,7 @@ class Restorer:
 
     def _values(self) -> Iterator[float]:
         for param in self._params.values():
-            held = (member._value for member in members_made(param).values())
+            held = values_held(param).values()
             yield from filter(is_real, (*held, param.default()))
 
     def _adopt_computed(self, adopted: Callable[[Param], Any]) -> None:
