@@ -264,6 +264,14 @@ def test_data_that_barely_miss_a_row_are_not_passed_over():
         fz.solve(m, reading=ALWAYS, recourse=[m.y])
 
 
+@pytest.mark.parametrize("recourse", ["y", fz.Adapt("y", to="d")])
+@pytest.mark.parametrize("reading", [{"reading": "jimenez"}, {"readings": {"meet": "jimenez"}}])
+def test_jimenez_gives_the_expected_cost_at_any_level(reading, recourse):
+    m = one_balance(lambda m: m.x + m.y)
+    m.meet, m.room = pyo.Constraint(expr=m.y == m.d), pyo.Constraint(expr=m.y <= m.x)
+    assert fz.solve(m, alpha=0.3, recourse=recourse, **reading).score == near(10 + 4.5)
+
+
 def test_a_limit_that_no_plan_reaches_is_named():
     m = depots()
     m.cost.deactivate()

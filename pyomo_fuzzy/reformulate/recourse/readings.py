@@ -38,7 +38,7 @@ class Shared(NamedTuple):
 
 def shared_readings(model: CompiledModel, stages: Stages, how: HowToRead, own: bool) -> Shared:
     """`own` says whether the objectives were given a reading apart from the rows'."""
-    meaning = Interpretation(model, Reader(model), how, lambda _: 0.0)
+    meaning = Interpretation(model, Reader(model), how, _no_bound)
     choice, second = meaning.choice, stages.second
 
     def of_row(name: str) -> EndWeights:
@@ -73,6 +73,12 @@ def shared_readings(model: CompiledModel, stages: Stages, how: HowToRead, own: b
         or (rows is not None and (own or choice.is_named(goal.name) or goal.kind == "cut"))
     ]
     goals = _one(((goal.name, of_goal(goal)) for goal in speaking), choice.for_goal)
+    for_rows = choice.for_constraint(names[0]) if names else how.rows
+    if names and not speaking and (aims := _aims(second)):
+        # One reading may weigh the ends of a row and of an objective differently.
+        alike = Interpretation(model, meaning.reader, how._replace(goals=for_rows), _no_bound)
+        with blamed_on(aims[0].name):
+            goals = alike.for_goal(aims[0].name)
     rows, goals = rows or goals, goals or rows
     fuzzy = [goal for goal in _aims(stages.first) if is_fuzzy(goal.expr)]
     stages = stages.moving([goal.name for goal in fuzzy if of_goal(goal) == goals])
@@ -81,7 +87,6 @@ def shared_readings(model: CompiledModel, stages: Stages, how: HowToRead, own: b
     early = {row.name: choice.for_constraint(row.name) for row in first.fuzzy_rows}
     early |= {name: choice.for_constraint(name) for name in _fuzzy_soft(first)}
     early |= {g.name: choice.for_goal(g.name) for g in _aims(first, False) if is_fuzzy(g.expr)}
-    for_rows = choice.for_constraint(names[0]) if names else how.rows
     for_goals = choice.for_goal(speaking[0].name) if speaking else for_rows
     late = {goal.name: for_rows for goal in second.goals if not isinstance(goal, DeclaredGoal)}
     late |= {goal.name: for_goals for goal in _aims(second, False)}
@@ -89,6 +94,10 @@ def shared_readings(model: CompiledModel, stages: Stages, how: HowToRead, own: b
     early, late = ({n: r for n, r in one.items() if r is not how.rows} for one in (early, late))
     goals = goals if _aims(second) else None
     return Shared(stages, rows, goals, early, late, meaning.alpha, is_priced)
+
+
+def _no_bound(_: Any) -> float:
+    return 0.0
 
 
 def _aims(model: CompiledModel, with_cuts: bool = True) -> list[DeclaredGoal]:
