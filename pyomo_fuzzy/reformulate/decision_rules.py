@@ -100,6 +100,22 @@ class DecisionRules(Reformulation):
         bounds = self._model.lower[: len(point)], self._model.upper[: len(point)]
         return rules, data, np.clip(point, *bounds)
 
+    def misreadings(self, rules: dict[int, Expr], x: np.ndarray) -> dict[str, float]:
+        """What each mean lacks where a coefficient was read apart. A worst case is left safe."""
+        model, weights, lacks = self._model, self._weights, dict[str, float]()
+        if weights is None or callable(weights) or len(weights) == 1:
+            return lacks
+        for aim in model.goals:
+            if (
+                isinstance(aim, DeclaredGoal)
+                and aim.name in self.read_apart
+                and (sense := _sense(aim))
+            ):
+                exprs = aim.expr.substitute(rules), self._put(aim.expr, sense)
+                true, seen = (sense * read_at(model, e * sense, x, weights) for e in exprs)
+                lacks[aim.name] = true - seen
+        return lacks
+
     def _rules(self, x: list[float]) -> dict[int, Expr]:
         """Each waiting column as an expression in the parameters."""
         rules, centre = {}, self._centre.tolist()

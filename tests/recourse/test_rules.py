@@ -161,3 +161,20 @@ def test_a_fuzzy_price_of_a_rule_is_noted():
     m.cost.expr = m.price * sum(m.buy.values())
     plan = fz.solve(m, objective_reading=fz.MeanRisk(0), **options)
     assert plan.approximate and "cost: a fuzzy coefficient" in plan.notes[-1]
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+def test_a_mean_with_fuzzy_prices_is_that_of_the_rules(sense):
+    m = pyo.ConcreteModel()
+    m.demand, m.price = (fz.FuzzyParam(initialize=(0, 3, 6)) for _ in range(2))
+    m.buy = pyo.Var(within=pyo.NonNegativeReals)
+    m.meet = pyo.Constraint(expr=m.buy == m.demand)
+    m.cost = pyo.Objective(expr=sense * m.price * m.buy, sense=sense)
+    options = {"reading": SURE, "objective_reading": fz.MeanRisk(0)}
+    options["recourse"] = [fz.Adapt(m.buy, to=m.demand)]
+    # The mean of (3 - 3 t) ** 2 and (3 + 3 t) ** 2 over t, where the product of the means is 9.
+    assert fz.solve(m, **options).score == pytest.approx(sense * 12)
+    m.cost.deactivate()
+    m.goal = fz.FuzzyGoal(expr=m.cost.expr, target=0, limit=sense * 20)
+    plan = fz.solve(m, **options)
+    assert (plan.score, plan.goals["goal"].value) == pytest.approx((0.4, sense * 12))

@@ -486,3 +486,26 @@ def test_bad_input_is_refused_and_leaves_the_model_as_it_was(options, message):
     with pytest.raises(fz.ModelError, match=message):
         fz.solve(m, **given)
     assert [var.value for var in m.component_data_objects(pyo.Var)] == before
+
+
+def test_a_price_that_multiplies_a_demand_and_a_reaction_is_proved():
+    m = pyo.ConcreteModel()
+    m.demand, m.price = fz.FuzzyParam(initialize=(6, 8, 10)), fz.FuzzyParam(initialize=(8, 9, 12))
+    m.made, m.bought, m.left = (pyo.Var(within=POSITIVE) for _ in range(3))
+    m.meet = pyo.Constraint(expr=m.made + m.bought - m.left == m.demand)
+    m.profit = pyo.Objective(
+        expr=m.price * (m.demand - 3 * m.bought) - 5 * m.made + m.left, sense=pyo.maximize
+    )
+    solution = fz.solve(m, reading=ALWAYS, first_stage=[m.made])
+    # At the low price, the ends of the demand give 42 - 4 * made and 19 * made - 160.
+    assert (solution.status, solution.score) == ("optimal", near(42 - 4 * 202 / 23))
+
+
+def test_the_worst_data_of_a_kinked_function_are_found_within_the_cuts():
+    m = pyo.ConcreteModel()
+    m.a = fz.FuzzyParam(initialize=(0, 1, 7))
+    m.y = pyo.Var()
+    m.cover = pyo.Constraint(expr=m.y == 15 - abs(m.a - 3.1))
+    m.cost = pyo.Objective(expr=m.y)
+    solution = fz.solve(m, reading=ALWAYS, recourse=True)
+    assert (solution.status, solution.score) == ("optimal", pytest.approx(15, abs=1e-4))

@@ -2,13 +2,13 @@
 
 An affine rule that serves all the data is a proof, and takes one LP. Otherwise the greatest total
 violation is found by a MILP over the multipliers of the rows, which lie in [-1, 1] and so need no
-guessed big-M (after Zeng and Zhao).
+guessed big-M (after Zeng and Zhao). Where that only bounds it, the cuts are halved.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.reformulate.recourse.counterpart import counterpart
 from pyomo_fuzzy.reformulate.recourse.parametric import ONE, Entries, Parametric
+from pyomo_fuzzy.solvers.deadline import now
 from pyomo_fuzzy.solvers.problem import NonlinearRow, Problem, Result, Status
 
 
@@ -100,6 +101,33 @@ class Proofs:
             return Verdict(True)
         suspects = () if result.x is None else dual.data(result.x, self._cuts, near)
         return Verdict(False, suspects, result.status is Status.TIME_LIMIT)
+
+    def by_halves(self, near: np.ndarray, breaks: Callable[[np.ndarray], bool]) -> Verdict:
+        """The pieces of a parameter cannot differ much in a narrow cut, so the cuts are halved."""
+        boxes, deadline = [self._cuts], now() + self._work.allowance(tolerances.SHORT_PATIENCE)
+        for _ in range(tolerances.MOST_HALVES):
+            cuts = boxes.pop()
+            stage, ranges, errors = self._stage.linearised(cuts)
+            if now() > deadline or not np.isfinite(ranges).all():
+                break
+            swings = stage.entries.where(np.ptp(ranges, axis=0)[stage.entries.features] > 0)
+            dual = _GreatestViolation(stage, self._bounds, swings, ranges)
+            result = self._solve(dual.problem, tolerances.SHORT_PATIENCE)
+            if not _is_below(result, dual.problem, tolerances.BROKEN_ROUGHLY):
+                if result.x is None:
+                    break
+                if any(map(breaks, suspects := dual.data(result.x, cuts, np.clip(near, *cuts)))):
+                    return Verdict(False, suspects)
+                gaps = dual.gaps(result.x)
+                gaps = gaps[: len(near)] + gaps[len(near) :] @ errors
+                if not gaps.any():
+                    break
+                k, halves = gaps.argmax(), [cuts.copy(), cuts.copy()]
+                halves[0][1, k] = halves[1][0, k] = cuts[:, k].mean()
+                boxes += halves
+            if not boxes:
+                return Verdict(True)
+        return Verdict(False, (), now() > deadline)
 
     def by_products(self) -> Verdict | None:
         """With one value for each parameter in all its rows. None if no solver can."""
@@ -227,16 +255,27 @@ class _GreatestViolation:
 
     def data(self, x: np.ndarray, cuts: np.ndarray, near: np.ndarray) -> tuple[np.ndarray, ...]:
         """The data that a point stands for, and the nearest corner."""
-        p, q, u, _ = x[self._first :].reshape(4, -1)
-        count = self._ranges.shape[1] - 1
-        pulls = np.bincount(self._features, u * np.sign(p - q), count)
-        weights = np.bincount(self._features, abs(p - q), count)
+        pulls, weights = self._pulls(x)
         is_pulled = weights > tolerances.FLAT * weights.max(initial=0.0)
         moves = pulls * is_pulled / np.where(is_pulled, weights, 1.0)
         radii = np.ptp(self._ranges, axis=0)[:-1]
         slopes = self._stage.by_parameter(pulls * is_pulled / np.where(radii > 0, radii, 1), near)
         corner = np.where(slopes == 0, near, _moved(cuts, np.sign(slopes)))
         return np.where(is_pulled[: len(near)], _moved(cuts, moves[: len(near)]), corner), corner
+
+    def gaps(self, x: np.ndarray) -> np.ndarray:
+        """For each feature, how much a point may owe to values that no one set of data gives."""
+        pulls, weights = self._pulls(x)
+        is_function = np.arange(len(pulls)) >= len(pulls) - len(self._stage.functions)
+        is_cut = np.bincount(self._features, minlength=len(pulls)) > 1
+        return np.where(is_function, weights, (weights - abs(pulls)) * is_cut)
+
+    def _pulls(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each feature, the sums of z |s| and of |s| over its pieces."""
+        p, q, u, _ = x[self._first :].reshape(4, -1)
+        count = self._ranges.shape[1] - 1
+        pulls = np.bincount(self._features, u * np.sign(p - q), count)
+        return pulls, np.bincount(self._features, abs(p - q), count)
 
     def with_products(self, parameters: int) -> Problem:
         """With z as columns and u = z s as rows. It is infeasible if the promises hold."""

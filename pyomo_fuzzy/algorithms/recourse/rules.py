@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from pyomo_fuzzy.algebra.expression import combine
 from pyomo_fuzzy.algorithms.answer import Answer
 from pyomo_fuzzy.algorithms.optimise.lexicographic import Lexicographic
+from pyomo_fuzzy.algorithms.phases.scoring import score_at
 from pyomo_fuzzy.algorithms.recourse.held_plan import opening
 from pyomo_fuzzy.algorithms.recourse.work import Work
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
-from pyomo_fuzzy.errors import some_of
+from pyomo_fuzzy.errors import ModelError, some_of
 from pyomo_fuzzy.reformulate.data import by_column, most_plausible
 from pyomo_fuzzy.reformulate.decision_rules import DecisionRules
 from pyomo_fuzzy.reformulate.goals import traded_off
@@ -44,12 +47,31 @@ def best_rules(model: CompiledModel, rules: DecisionRules, work: Work) -> Answer
     answer.recourse = Recourse(rules.waits, found, approximate=True)
     answer.notes.append(_NOTE)
     if rules.read_apart:
+        try:
+            _rescore(rules.misreadings(found, answer.x), answer)
+        except ModelError:
+            work.doubts["the mean under these rules is an estimate, and may be too hopeful"] = None
         answer.notes.append(
             f"{some_of(rules.read_apart)}: a fuzzy coefficient of a waiting variable, or a "
             "function of the data, is read apart from the rules. So better rules may exist, and "
-            "the score may differ from what fuzzy_value() shows."
+            "a worst case may be worse than what fuzzy_value() shows."
         )
     return answer
+
+
+def _rescore(shifts: dict[str, float], answer: Answer) -> None:
+    """Add to the values of some goals, and score them again."""
+    goals, method = [], answer.method
+    for goal in answer.goals:
+        if goal.name in shifts:
+            [side], shift = goal.sides, shifts[goal.name]
+            side = replace(side, maximand=side.maximand + shift * side.segment.direction)
+            goal, answer.score = replace(goal, sides=(side,)), answer.score + shift
+        goals.append(goal)
+    if shifts:
+        answer.goals, answer.bound = goals, None
+        if method is not None:
+            answer.score = score_at(traded_off(goals), method, answer.x.tolist()) or 0.0
 
 
 def _best_when_plausible(model: CompiledModel, answer: Answer) -> None:

@@ -23,6 +23,8 @@ MOST_ENUMERATED = 5
 SAMPLES = 24
 #: An affine rule with more entries, or terms in its rows, takes longer than it is likely to save.
 MOST_RULE_ENTRIES, MOST_RULE_TERMS = 100_000, 300_000
+#: A proof tries this many parts of the cuts: enough to close in on a corner of a few parameters.
+MOST_HALVES = 300
 #: Without a time limit, the seconds that one exact proof may take, and one that may well fail.
 PATIENCE, SHORT_PATIENCE = 60.0, 10.0
 #: Halving [0, 1] this often finds a level as closely as an LP tells feasible from infeasible.

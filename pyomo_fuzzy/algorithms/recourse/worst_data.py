@@ -104,7 +104,11 @@ class WorstData:
         if self._work.has_patience:
             verdict = proofs.by_multipliers(worst.data)
             self._ascend_from(verdict.suspects)
-            if not (verdict.holds or self.breach or reactions.integer.any()):
+            is_open = not (verdict.holds or self.breach or reactions.integer.any())
+            if is_open and not verdict.ran_out_of_time:
+                verdict = proofs.by_halves(worst.data, self._breaks)
+                self._ascend_from(verdict.suspects)
+            if is_open and not (verdict.holds or self.breach):
                 verdict = proofs.by_products() or verdict
                 self._ascend_from(verdict.suspects)
         if verdict.holds or self.breach:
@@ -138,6 +142,9 @@ class WorstData:
         if (key := data.tobytes()) not in self._trials:
             self._trials[key] = self._reactions.trial(data)
         return self._trials[key]
+
+    def _breaks(self, data: np.ndarray) -> bool:
+        return self._trial(data).harm > (0.0, self._ease) and self.breach is not None
 
     def _ascend_from(self, starts: Iterable[np.ndarray]) -> None:
         for data in starts:

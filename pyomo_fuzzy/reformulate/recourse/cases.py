@@ -151,7 +151,7 @@ def signs_of(second: CompiledModel, with_goals: bool = True, overshoot: bool = F
         if len(senses) > 1:
             slopes = dict.fromkeys((j for j in expr.columns() if j < 0), (-1.0, 1.0))
         else:
-            slopes = _slopes(expr, box)
+            slopes = slope_ranges(expr, box)
         for j, (low, high) in slopes.items():
             for sense in senses:
                 signs.harms[-1 - j] |= max(sense * low, sense * high) > 0
@@ -186,11 +186,11 @@ def is_directed(goal: object) -> bool:
     return memberships == sorted(memberships)
 
 
-def _slopes(expr: Expr, box: Box) -> dict[int, tuple[float, float]]:
+def slope_ranges(expr: Expr, box: Box) -> dict[int, tuple[float, float]]:
     """The range of the derivative by each parameter; of either sign where there is a jump."""
     if (parts := split(expr)) is not None:
         return {j: box.range(factor) for j, factor in parts[1].items()}
     poles = (box.range(bottom) for bottom in denominators(expr) if is_fuzzy(bottom))
     if expr.outline.operations & {"if", *COMPARISONS} or any(lo <= 0 <= hi for lo, hi in poles):
-        return {j: (-1.0, 1.0) for j in expr.columns() if j < 0}
+        return {j: (-np.inf, np.inf) for j in expr.columns() if j < 0}
     return {j: box.range(slope) for j, slope in differentiate(expr, lambda j: j < 0).items()}

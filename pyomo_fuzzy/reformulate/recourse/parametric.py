@@ -20,6 +20,7 @@ from pyomo_fuzzy.compiler.compiled import Row
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.reformulate.data import by_column
 from pyomo_fuzzy.reformulate.readings.affine import split
+from pyomo_fuzzy.reformulate.recourse.cases import slope_ranges
 from pyomo_fuzzy.solvers.deadline import check_deadline
 
 #: In place of a column or a feature: the number 1.
@@ -99,6 +100,32 @@ class Parametric:
         box = Box(lambda j: (lower.item(-1 - j), upper.item(-1 - j)))
         ends = np.array([*map(box.range, self.functions), (1.0, 1.0)]).T
         return np.hstack([[lower, upper], ends])
+
+    def linearised(self, cuts: np.ndarray) -> tuple[Parametric, np.ndarray, np.ndarray]:
+        """With each function as its tangent, and as a feature only what that leaves out.
+
+        Also the features' `ranges`, and for each function each parameter's share of its range.
+        """
+        count, centre, radii = cuts.shape[1], cuts.mean(axis=0), np.ptp(cuts, axis=0) / 2
+        box = Box(lambda j: (cuts.item(0, -1 - j), cuts.item(1, -1 - j)))
+        parts, ranges, values = [self.entries], self.ranges(*cuts), self.features(centre)
+        errors = np.zeros((len(self.functions), count))
+        for k, function in enumerate(self.functions, count):
+            own, error = self.entries.where(self.entries.features == k), errors[k - count]
+            slopes = {-1 - j: ends for j, ends in slope_ranges(function, box).items()}
+            slopes = {i: ends for i, ends in slopes.items() if radii[i]}
+            error[list(slopes)] = [(high - low) / 2 * radii[i] for i, (low, high) in slopes.items()]
+            if not 2 * error.sum() <= np.ptp(ranges[:, k]):
+                error[list(slopes)] = radii[list(slopes)] / abs(cuts[:, list(slopes)]).max(axis=0)
+                continue
+            for i, ends in slopes.items():
+                slope = sum(ends) / 2
+                parts.append(own._replace(features=own.rows * 0 + i, values=own.values * slope))
+                values[k] -= slope * centre[i]
+            ranges[:, k] = values[k] - error.sum(), values[k] + error.sum()
+        entries = Entries(*map(np.concatenate, zip(*parts, strict=True)))
+        shares = errors / np.maximum(errors.sum(axis=1, keepdims=True), np.finfo(float).tiny)
+        return replace(self, entries=entries), ranges, shares
 
     def by_parameter(self, slopes: np.ndarray, data: np.ndarray) -> np.ndarray:
         """Slopes by the features as slopes by the parameters, by the chain rule."""
