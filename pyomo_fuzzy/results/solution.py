@@ -285,8 +285,9 @@ class Solution(SavedResult):
         self._require_point()
         if self._recourse is None or self._recourse.rules is None:
             raise ModelError(
-                "this solution has no affine rules; ask react(data), or solve under a cautious "
-                "reading with recourse=[fz.Adapt(variables, to=data)]"
+                "this solution has no affine rules; ask react(data). Rules come from "
+                "recourse=[fz.Adapt(variables, to=data)] only under a cautious reading, and only "
+                "if a waiting variable shares a row or a goal with fuzzy data"
             )
         return rule_frame(self._plan.record, self._require_point(), self._recourse.rules, variable)
 

@@ -501,11 +501,22 @@ def test_a_price_that_multiplies_a_demand_and_a_reaction_is_proved():
     assert (solution.status, solution.score) == ("optimal", near(42 - 4 * 202 / 23))
 
 
-def test_the_worst_data_of_a_kinked_function_are_found_within_the_cuts():
+def test_the_worst_data_of_a_curved_function_are_found_within_the_cuts():
     m = pyo.ConcreteModel()
     m.a = fz.FuzzyParam(initialize=(0, 1, 7))
     m.y = pyo.Var()
-    m.cover = pyo.Constraint(expr=m.y == 15 - abs(m.a - 3.1))
+    m.cover = pyo.Constraint(expr=m.y == m.a * (6.2 - m.a))
     m.cost = pyo.Objective(expr=m.y)
     solution = fz.solve(m, reading=ALWAYS, recourse=True)
-    assert (solution.status, solution.score) == ("optimal", pytest.approx(15, abs=1e-4))
+    assert (solution.status, solution.score) == ("optimal", pytest.approx(3.1**2, abs=1e-4))
+
+
+def test_a_mean_takes_fewer_levels_where_a_time_limit_has_no_room(monkeypatch):
+    monkeypatch.setattr("pyomo_fuzzy.algorithms.recourse.request.COLUMNS_A_SECOND", 1e-6)
+    for limit, levels in ((None, 11), (1000, 3)):
+        m = depots()
+        plan = fz.solve(
+            m, reading=SURE, objective_reading=fz.MeanRisk(0), recourse=[m.ship], time_limit=limit
+        )
+        assert plan.approximate and f"at {levels} levels" in str(plan)
+        assert plan.score == pytest.approx(plan.fuzzy_value(m.cost).expected_value, rel=0.01)

@@ -36,7 +36,7 @@ from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
 from pyomo_fuzzy.errors import FuzzyError, InfeasibleError, ModelError
 from pyomo_fuzzy.methods import MaxMin
 from pyomo_fuzzy.reformulate.data import at_data, by_column, most_plausible
-from pyomo_fuzzy.reformulate.recourse.cases import LEVELS, is_directed
+from pyomo_fuzzy.reformulate.recourse.cases import is_directed
 from pyomo_fuzzy.reformulate.recourse.facts import Recourse
 from pyomo_fuzzy.reformulate.region import Program
 from pyomo_fuzzy.solvers.choice import Solvers
@@ -250,10 +250,9 @@ class _Run:
         return answer
 
     def _is_approximate(self, answer: Answer) -> bool:
-        has_mean = len({case.alpha for case in self._request.cases}) >= LEVELS
-        if has_mean:
+        if levels := self._request.levels:
             answer.notes.append(
-                f"The mean over the cuts is taken at {LEVELS} levels, so it is approximate. Every "
+                f"The mean over the cuts is taken at {levels} levels, so it is approximate. Every "
                 "row has a reaction for all the data in the supports."
             )
         has_compromise = self._request.needs_method and any(
@@ -264,7 +263,7 @@ class _Run:
                 "Each goal's value is one that the plan can promise at once with the others; a "
                 "reaction that trades them anew for each set of data may score better."
             )
-        return has_mean or has_compromise
+        return bool(levels) or has_compromise
 
     def _add_rewarded(self, answer: Answer) -> None:
         cuts = ValueCuts.of_plan(self._stages, answer.x, self._work)

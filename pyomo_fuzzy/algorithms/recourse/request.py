@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyomo_fuzzy.algorithms.options import Options
+from pyomo_fuzzy.algorithms.recourse.tolerances import COLUMNS_A_SECOND, FEWEST_LEVELS, MOST_LEVELS
 from pyomo_fuzzy.compiler.compiled import CompiledModel, DeclaredGoal
 from pyomo_fuzzy.compiler.fuzzy_parts import require_crisp_decisions
 from pyomo_fuzzy.errors import ModelError
@@ -68,17 +69,26 @@ class Request:
         self.stages, self.alpha, self.is_priced = shared.stages, shared.alpha, shared.is_priced
         self.needs_method = needs_method(model, options.beta)
         self.notes: list[str] = []
+        room = options.time_limit * COLUMNS_A_SECOND / max(2 * stages.waits.sum(), 1)
+        self._levels = int(np.clip(room, FEWEST_LEVELS, MOST_LEVELS))
         if shared.rows is None:
             plausible = most_plausible(model.numbers)
             self.cases = [Case(1.0, False, None, plausible, plausible)]
             self.notes.append("No waiting variable meets fuzzy data, so recourse changes nothing.")
         else:
-            self.cases = cases_of(model, shared.rows, shared.goals)
+            self.cases = cases_of(model, shared.rows, shared.goals, self._levels)
         self._has_rules = self._waiting.has_rules and any(case.is_worst for case in self.cases)
         if self._waiting.has_rules and not self._has_rules and shared.rows is not None:
             self._without_rules()
         #: For the crisp models within, by full name.
         self.readings: _Readings = shared.early | (shared.late if self._has_rules else {})
+
+    @property
+    def levels(self) -> int:
+        """How many a mean is taken at; 0 if the goals are read by none."""
+        weights = self._shared.goals
+        ends = () if weights is None or callable(weights) else weights
+        return self._levels * any(isinstance(alpha, str) for _, alpha, _ in ends)
 
     @property
     def first_readings(self) -> _Readings:

@@ -17,6 +17,11 @@ STRETCH = 1e3
 #: An unbounded master is stopped at this multiple of the model's largest number.
 FAR = 1e6
 
+#: The most and the fewest levels of a mean. Each costs two copies of the second stage.
+MOST_LEVELS, FEWEST_LEVELS = 11, 3
+#: A time limit has room for this many columns of copies in each of its seconds.
+COLUMNS_A_SECOND = 10_000
+
 #: With up to this many open parameters, every corner is tried.
 MOST_ENUMERATED = 5
 #: Where the worst data need be no corner, this many seeded points are tried.

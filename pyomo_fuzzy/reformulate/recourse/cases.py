@@ -28,9 +28,6 @@ from pyomo_fuzzy.reformulate.readings.end_weights import (
     Parameters,
 )
 
-#: The levels of a mean over all cuts. Each costs two copies of the second stage.
-LEVELS = 11
-
 
 class Case(NamedTuple):
     """The worst or the best that the data can do between two bounds."""
@@ -55,10 +52,12 @@ def case_at(model: CompiledModel, alpha: float, is_worst: bool, weight: float = 
     return Case(weight, is_worst, alpha, *parameters.cut(alpha, np.arange(len(model.numbers))))
 
 
-def cases_of(model: CompiledModel, rows: EndWeights, goals: EndWeights | None) -> list[Case]:
-    """The goals' cases, and then the rows' own unless one of those implies it."""
-    cases = [] if goals is None else list(_cases(model, goals))
-    asked = [case for case in _cases(model, rows) if case.weight > 0]
+def cases_of(
+    model: CompiledModel, rows: EndWeights, goals: EndWeights | None, levels: int
+) -> list[Case]:
+    """The goals' cases, and then the rows' own unless implied. A mean takes so many `levels`."""
+    cases = [] if goals is None else list(_cases(model, goals, levels))
+    asked = [case for case in _cases(model, rows, levels) if case.weight > 0]
     if worst := [case for case in asked if case.is_worst]:
         needed = min(worst, key=lambda case: case.alpha or 0.0)
     else:
@@ -68,7 +67,7 @@ def cases_of(model: CompiledModel, rows: EndWeights, goals: EndWeights | None) -
     return cases
 
 
-def _cases(model: CompiledModel, weights: EndWeights) -> Iterator[Case]:
+def _cases(model: CompiledModel, weights: EndWeights, levels: int) -> Iterator[Case]:
     if callable(weights):
         parameters = Parameters(model.numbers, model.parameter_names)
         ranks = parameters.ranks(weights, np.arange(len(model.numbers)))
@@ -76,18 +75,19 @@ def _cases(model: CompiledModel, weights: EndWeights) -> Iterator[Case]:
         return
     total: dict[tuple[float, bool], float] = defaultdict(float)
     for weight, alpha, side in weights:
-        for share, level in _quadrature(alpha) if isinstance(alpha, str) else [(1.0, alpha)]:
+        shares = _quadrature(alpha, levels) if isinstance(alpha, str) else [(1.0, alpha)]
+        for share, level in shares:
             total[level, side == UPPER] += weight * share
     for (alpha, is_worst), weight in total.items():
         if weight:
             yield case_at(model, alpha, is_worst, weight)
 
 
-def _quadrature(mean: str) -> Iterator[tuple[float, float]]:
+def _quadrature(mean: str, count: int) -> Iterator[tuple[float, float]]:
     """Gauss-Lobatto, which takes in level 0: a mean is finite only if all data can be served."""
-    legendre = np.polynomial.Legendre.basis(LEVELS - 1)
+    legendre = np.polynomial.Legendre.basis(count - 1)
     nodes = np.concatenate([[-1.0], np.sort(legendre.deriv().roots().real), [1.0]])
-    shares, levels = 1 / (LEVELS * (LEVELS - 1) * legendre(nodes) ** 2), (nodes + 1) / 2
+    shares, levels = 1 / (count * (count - 1) * legendre(nodes) ** 2), (nodes + 1) / 2
     shares *= 1.0 if mean == EXPECTED else 2 * levels
     return zip(shares.tolist(), levels.tolist(), strict=True)
 
