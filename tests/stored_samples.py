@@ -1,8 +1,8 @@
 """Objects of every kind that users store.
 
 `python stored_samples.py FOLDER` writes them as pickles, and the results as JSON too. With or
-without a folder, it brings the package's schema up to date. storage/format1 holds what commit
-4cfbaf5 wrote, and lacks those of `since_format_2`.
+without a folder, it brings the package's schema up to date. Each storage/formatN holds what one
+release wrote, and so lacks the samples that came since.
 """
 
 import gzip
@@ -194,6 +194,46 @@ def two_stages():
     return fz.solve(depots(), reading=fz.Credibility(0.9), recourse=["ship"])
 
 
+def staged():
+    m = pyo.ConcreteModel()
+    m.demand = fz.FuzzyParam(initialize=(30, 40, 60))
+    m.capacity, m.ship = pyo.Var(bounds=(0, 80)), pyo.Var(bounds=(0, None))
+    m.meet = pyo.Constraint(expr=m.ship == m.demand)
+    m.room = pyo.Constraint(expr=m.ship <= m.capacity)
+    m.cost = pyo.Objective(expr=5 * m.capacity + m.ship)
+    m.decision = fz.FuzzyDecision(reading=fz.Necessity(1), recourse=[fz.Adapt(m.ship, to=m.demand)])
+    return m
+
+
+def _need(m):
+    return m.x >= m.demand
+
+
+def _room(m):
+    return m.x <= 100 * m.open
+
+
+def existing():
+    m = pyo.ConcreteModel()
+    m.x, m.open = pyo.Var(bounds=(0, None)), pyo.Var(within=pyo.Binary)
+    m.demand = pyo.Param(initialize=98)
+    m.need = pyo.Constraint(rule=_need)
+    m.room = pyo.Constraint(rule=_room)
+    fz.fuzzify(m.demand, (90, 98, 112))
+    fz.soften(m.room, relative=0.2, of="bound")
+    m.decision = fz.FuzzyDecision(reading=fz.Necessity(0.5))
+    return m
+
+
+def since_format_3():
+    return {
+        **{build.__name__: build() for build in (fully_fuzzy, staged, existing)},
+        "new_choices": [fz.Reference({"wheat": 0.8}), fz.Lexicographic((0, 1, 0), (1, 0, 1))],
+        "new_numbers": [fz.Gaussian(11, 0.5), fz.FuzzyNumber.from_samples([1, 2, 4, 5, 9]) ** 2],
+        "scale": fz.Scale({"short": (1, 2, 4)}),
+    }
+
+
 JUDGEMENTS = {("cost", "defects"): (1, 2, 3), ("cost", 7): (3, 4, 6), ("defects", 7): (1, 3, 4)}
 BEST_TO_OTHERS = {"a": 1, "b": (2, 3, 4), "c": (1, 2, 3), "d": (7, 8, 9)}
 OTHERS_TO_WORST = {"a": (7, 8, 9), "b": (4, 5, 6), "c": (3, 4, 5), "d": 1}
@@ -202,6 +242,7 @@ RESULTS = {
     **{b.__name__: lambda b=b: fz.solve(b()) for b in (*MODELS, edited, with_duals, fully_fuzzy)},
     "stackelberg": lambda: fz.solve(bilevel(), method="stackelberg"),
     "sweep": lambda: fz.sweep(farm(), alpha=[0, 1], method=["hannan", fz.Werners(1 / 3)]),
+    "sweep_of_data": lambda: fz.sweep(farm(), scale={"area": [1, 2]}),
     "with_a_failure": with_a_failure,
     "front": lambda: fz.front(edited()),
     "simulation": lambda: fz.solve(edited()).simulate(20, seed=1),
@@ -246,6 +287,7 @@ def everything():
         "systems": systems(),
         "error": fz.InfeasibleError("no point", {"wheat": 2.0}),
         **since_format_2(),
+        **since_format_3(),
     }
 
 

@@ -10,7 +10,7 @@ import pickle
 import random
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from enum import Enum
 from functools import cache
@@ -26,7 +26,7 @@ from two_stage_models import depots
 import pyomo_fuzzy as fz
 from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.algebra.external import External
-from pyomo_fuzzy.compiler.compiled import Names
+from pyomo_fuzzy.compiler.inputs import Inputs
 from pyomo_fuzzy.reformulate.readings.point import ObjectiveReadings
 from pyomo_fuzzy.results.loading import KINDS
 from pyomo_fuzzy.results.storage import file
@@ -63,14 +63,14 @@ def contents(thing):
         return "nan"
     if isinstance(thing, str | int | float | frozenset | Enum | type | None):
         return thing
-    if isinstance(thing, list | tuple | Names):
+    if isinstance(thing, Sequence) and not hasattr(thing, "save"):
         return [contents(item) for item in thing]
     if isinstance(thing, Mapping) and not hasattr(thing, "save"):
         return {key: contents(value) for key, value in thing.items()}
     if dataclasses.is_dataclass(thing):
         return {one.name: contents(getattr(thing, one.name)) for one in dataclasses.fields(thing)}
     has_own = "__getstate__" in vars(type(thing)) and not isinstance(thing, ObjectiveReadings)
-    state = thing.__getstate__() if has_own else vars(thing)
+    state = thing.__getstate__() if has_own or isinstance(thing, Inputs) else vars(thing)
     defaults = {name: getattr(thing, name) for name in inspect.get_annotations(type(thing))}
     # The compiled model is left out on purpose.
     return contents({name: v for name, v in (defaults | state).items() if name != "source"})

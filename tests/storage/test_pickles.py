@@ -27,6 +27,9 @@ def stored(request):
 since_format_2 = pytest.mark.parametrize(
     "stored", FORMATS[1:], indirect=True, ids=lambda folder: folder.name
 )
+since_format_3 = pytest.mark.parametrize(
+    "stored", FORMATS[2:], indirect=True, ids=lambda folder: folder.name
+)
 
 
 def summary(solution):
@@ -124,6 +127,36 @@ def test_fronts_games_and_choices(stored):
     assert summary(old.best("additive")) == approx(summary(new["front"].best("additive")))
     assert stored("stackelberg").score == approx(new["stackelberg"].score)
     assert stored("choices") == new["choices"]
+
+
+@since_format_3
+def test_fuzzy_decisions_stages_and_existing_models(stored):
+    m = stored("fully_fuzzy")
+    fz.solve(m)
+    assert m.x.number.corners == approx((4, 5, 5, 6))
+    plan = fz.solve(stored("staged"))
+    assert [plan.score, *plan.rule("ship").iloc[0]] == approx([5 * 60 + 60, 0, 1], abs=1e-9)
+    m = stored("existing")
+    assert fz.solve(m).score == approx(1 - 5 / 20)
+    m.demand = 90, 98, 122
+    assert fz.solve(m).score == approx(1 - 10 / 20)
+
+
+@since_format_3
+def test_new_choices_numbers_and_words(stored):
+    new = samples.since_format_3()
+    assert stored("new_choices") == new["new_choices"]
+    assert [one.cut(0) for one in stored("new_numbers")] == [approx((9.5, 12.5)), approx((1, 81))]
+    assert stored("scale")["Short"] == fz.Triangular(1, 2, 4)
+
+
+@since_format_3
+def test_results_keep_the_rows_that_further_solves_need(stored):
+    results = stored("results")
+    plan = results["two_stages"]
+    assert plan.react({"demand[a]": 35}).score == approx(5 * (56 + 36) + 35 + 2 * 20)
+    assert list(plan.confidence()["credibility"]) == approx([0.9, 0.9])
+    assert results["optimal_value"].lowest(0.3).score == approx(2600)
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
