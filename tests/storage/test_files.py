@@ -225,6 +225,13 @@ def test_the_report_of_an_optimal_value(save):
     assert cuts.to_numpy(float) == approx(value.to_frame().to_numpy(float))
 
 
+def test_a_range_of_one_value_is_told_as_that(save):
+    m = pyo.ConcreteModel()
+    m.x, m.room = pyo.Var(bounds=(2, 9)), fz.FuzzyParam(initialize=(4, 5, 6))
+    m.fits, m.cost = pyo.Constraint(expr=m.x <= m.room), pyo.Objective(expr=m.x)
+    assert "“cost” comes to 2." in Page(save(fz.optimal_value(m, levels=2), ".html")).text
+
+
 def test_a_large_report_shows_the_largest_and_says_so(save):
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(2000), bounds=lambda m, k: (k, None))

@@ -15,7 +15,7 @@ from pyomo_fuzzy.results.reports.document import (
     quoted,
     worded,
 )
-from pyomo_fuzzy.results.reports.risk import as_plausibility
+from pyomo_fuzzy.results.reports.risk import as_plausibility, ranging
 
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.optimal_value import OptimalValue
@@ -29,9 +29,8 @@ def describe(value: OptimalValue) -> Document:
 
     name, widest, is_proved = quoted(value.objective), value.levels[0], value.status == "optimal"
     summary = [
-        f"If every decision can wait until the data are known, the best {name} may come to "
-        f"anything from {worded(value.cut(widest))}; the most plausible is "
-        f"{worded(value.cut(value.height))}.",
+        f"If every decision can wait until the data are known, the best {name} "
+        f"{ranging(value.cut(widest), value.cut(value.height))}.",
         *["Not all of this is proved, so the true range may be wider."] * (not is_proved),
         *_infeasibility(value),
         *assumptions.pointer(value.notes),

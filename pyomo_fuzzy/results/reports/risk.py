@@ -65,6 +65,13 @@ def not_judged(solution: Solution) -> list[str]:
     return [line] * bool(solution._record and solution._record.fuzzy_variables)
 
 
+def ranging(support: Any, core: Any) -> str:
+    """What something may come to, given its widest and its narrowest cut."""
+    if worded(support[0]) == worded(support[1]):
+        return f"comes to {worded(support)}"
+    return f"may come to anything from {worded(support)}; the most plausible is {worded(core)}"
+
+
 def as_plausibility(ax: Axes, name: str) -> None:
     """Put a membership function's axes in the report's words."""
     ax.set(xlabel=literal(name), ylabel="plausibility")
@@ -125,8 +132,7 @@ class Risk:
         known = [(name, one) for name, one in self._values.items() if one is not None]
         hedge = " This range may be incomplete." * self._is_partial
         lines = [
-            f"Depending on the data, {quoted(name)} may come to anything from "
-            f"{worded(number.cut(0))}; the most plausible is {worded(number.cut(1))}.{hedge}"
+            f"Depending on the data, {quoted(name)} {ranging(number.cut(0), number.cut(1))}.{hedge}"
             for name, number in known[:MOST_FIGURES]
         ]
         if self._at_risk:
