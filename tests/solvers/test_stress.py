@@ -42,6 +42,27 @@ print(fz.solve(m, solver_options={{"fpump": True}}).score / unit - constant - mi
     assert float(printed_by(depots)) == pytest.approx(0, abs=1e-6)
 
 
+RING = """
+n = 1400
+m = pyo.ConcreteModel()
+m.x = pyo.Var(range(n), bounds=(0, 20))
+m.c = pyo.Constraint(range(n), rule=lambda m, i: m.x[i] + 0.3 * m.x[(i + 1) % n] <= 4 + i % 3)
+m.gain = pyo.Objective(expr=sum((4 + i % 3) * m.x[i] for i in m.x), sense=pyo.maximize)
+soft = fz.soften(m.c, {i: 3 if i < 210 else 2 for i in m.x})
+for i in range(350):
+    soft[i].expr = m.x[i] <= 4
+m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+solution = fz.solve(m)
+print(solution.score, sum(m.dual[row] * row.tolerance for row in soft.values()))
+"""
+
+
+def test_a_long_ring_of_rows_does_not_overflow_the_basis():
+    # The gain is linear in the level, so they meet halfway, and moving every row by its
+    # tolerance would raise the level by a half.
+    assert list(map(float, printed_by(RING).split())) == pytest.approx([0.5, 0.5])
+
+
 DEPOTS = """
 m = pyo.ConcreteModel()
 m.open = pyo.Var(range(3), within=pyo.Binary)

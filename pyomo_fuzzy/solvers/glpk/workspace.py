@@ -28,6 +28,9 @@ _KINDS = (glp.GLP_FR, glp.GLP_LO, glp.GLP_UP, glp.GLP_DB, glp.GLP_FX)
 #: GLPK's code for each place in a `Basis`. It corrects a code that does not suit the bounds.
 _CODES = {AT_LOWER: glp.GLP_NL, BASIC: glp.GLP_BS, AT_UPPER: glp.GLP_NU}
 
+#: How far the entries of a basis may grow as it is factorised. A float ends at 1.8e308.
+_MOST_GROWTH = 1e300
+
 _threads = threading.local()
 
 
@@ -80,6 +83,7 @@ class Workspace:
             glp.glp_del_rows(handle, count, _array(changes.deleted_rows + 1, integer=True))
         if count := len(held.keys) - changes.first_new_row:
             glp.glp_add_rows(handle, count)
+            self._limit_growth()
         if count := len(held.cost) - changes.first_new_column:
             glp.glp_add_cols(handle, count)
         self._send_bounds(glp.glp_set_col_bnds, changes.bounds, held.bounds)
@@ -124,6 +128,16 @@ class Workspace:
         for j, place in enumerate(columns.tolist(), 1):
             glp.glp_set_col_stat(self.handle, j, _CODES[place])
         self._mend_basis()
+
+    def _limit_growth(self) -> None:
+        """Ask for pivots so large that eliminating a chain of all the rows cannot overflow.
+
+        Each step may divide an entry by the pivot tolerance, and GLPK aborts on the NaNs.
+        """
+        parameters = glp.glp_bfcp()
+        glp.glp_get_bfcp(self.handle, parameters)
+        parameters.piv_tol = max(parameters.piv_tol, _MOST_GROWTH ** (-1 / len(self._held.keys)))
+        glp.glp_set_bfcp(self.handle, parameters)
 
     def _pivot_out_dropped_columns(self, problem: Scaled) -> None:
         """Swap each basic column that is losing its entries for the row that is the best pivot.
