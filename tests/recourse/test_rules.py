@@ -178,3 +178,17 @@ def test_a_mean_with_fuzzy_prices_is_that_of_the_rules(sense):
     m.goal = fz.FuzzyGoal(expr=m.cost.expr, target=0, limit=sense * 20)
     plan = fz.solve(m, **options)
     assert (plan.score, plan.goals["goal"].value) == pytest.approx((0.4, sense * 12))
+
+
+def test_rules_that_were_not_tried_are_not_said_to_be_impossible():
+    m = pyo.ConcreteModel()
+    m.demand, m.price = fz.FuzzyParam(initialize=(-1, 3, 6)), fz.FuzzyParam(initialize=(1, 2, 3))
+    m.buy, m.sell = pyo.Var(), pyo.Var(bounds=(0, 0))
+    m.meet = pyo.Constraint(expr=m.buy - m.sell == m.demand)
+    m.cost = pyo.Objective(expr=m.price * (m.buy - m.sell))
+    options = {"reading": fz.Necessity(1), "recourse": [fz.Adapt([m.buy, m.sell], to=m.demand)]}
+    with pytest.raises(fz.InfeasibleError, match=r"cost: a variable with .* split it into two"):
+        fz.solve(m, **options)
+    m.buy.setlb(0)
+    m.sell.setub(None)
+    assert fz.solve(m, **options).score == pytest.approx(18)

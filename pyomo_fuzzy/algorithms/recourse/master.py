@@ -25,6 +25,7 @@ from pyomo_fuzzy.algorithms.recourse.reactions import Reactions, Trial
 from pyomo_fuzzy.algorithms.recourse.work import OutOfTime, Work
 from pyomo_fuzzy.algorithms.recourse.worst_data import WorstData
 from pyomo_fuzzy.compiler.compiled import DeclaredGoal
+from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.reformulate.builder import RegionBuilder
 from pyomo_fuzzy.reformulate.data import most_plausible
 from pyomo_fuzzy.reformulate.recourse.cases import Case, require_defined, signs_of
@@ -100,6 +101,10 @@ class Master:
                 if copy.case.is_worst and copy.case.is_open
             }
         self._is_bilinear = any(copy.free and copy.free.is_bilinear for copy in self.copies.copies)
+        if names := sorted({n for c in self.copies.copies if c.free for n in c.free.unbounded}):
+            work.advice = (
+                f"; with bounds on the variables beside {some_of(names)}, it is far quicker"
+            )
         self._grown: Region | None = None
         self._may_be_unserved = True
         #: The searches at the last plan that was checked.

@@ -24,6 +24,12 @@ from pyomo_fuzzy.solvers.deadline import now, preparing
 #: The LP of many rules is so degenerate that the simplex method takes two or three times as long.
 _BARRIER = {"solver": "highs", "solver_options": {"solver": "ipm"}}
 _FEW_COLUMNS = 500
+_NONE = "No affine rules serve all the data in the cuts"
+_NONE_FOUND = (
+    "{}: a variable with a fuzzy coefficient follows no rule unless it has one sign and its row "
+    "one side; split it into two that are non-negative, or leave Adapt out. As it stands, no "
+    "affine rules were found that serve all the data in the cuts"
+)
 _NOTE = (
     "The waiting variables follow affine rules. The plan is the best among those, and a freer "
     "reaction may do better."
@@ -37,7 +43,7 @@ def best_rules(model: CompiledModel, rules: DecisionRules, work: Work) -> Answer
     is_free = given.solver is None and not given.solver_options and not target.integer.any()
     is_large = is_free and len(target.names) - len(model.names) > _FEW_COLUMNS
     with work.engine(target, **(_BARRIER if is_large else {})) as (engine, options):
-        with opening("No affine rules serve all the data in the cuts"):
+        with opening(_NONE_FOUND.format(some_of(rules.read_apart)) if rules.read_apart else _NONE):
             answer = engine.answer(options)
         if options.pareto:
             _best_when_plausible(model, answer)

@@ -120,13 +120,14 @@ class ValueCuts:
             doubts, work.doubts = [*work.doubts], earlier
         if outcome.status is Status.TIME_LIMIT and outcome.x is None:
             raise TimeLimitError(
-                f"The {outcome.limit} passed before the cut at {case.alpha:g} had a value.",
+                f"The {outcome.limit} passed before the cut at {case.alpha:g} had a value"
+                f"{work.advice}.",
                 outcome.limit,
             )
         if outcome.status is Status.LOCAL or not outcome.proved:
             doubts.append("it rests on a local solve")
         if outcome.status is Status.TIME_LIMIT and not doubts:
-            doubts.append(f"the {outcome.limit} passed")
+            doubts.append(f"the {outcome.limit} passed{work.advice}")
         return master, replace(outcome, active_set=None), values, tuple(doubts)
 
 

@@ -50,6 +50,8 @@ class Work:
         #: False once a proof has run out of time, since the next is likely to as well.
         self.has_patience = True
         self.wants_duals = False
+        #: What would have let a solve that runs out of time finish; it ends a sentence.
+        self.advice = ""
         self._seconds = 0.0
 
     @property
@@ -82,7 +84,8 @@ class Work:
     def with_doubts(self, answer: Answer) -> Answer:
         """With the status and the notes that say what is not proved."""
         if answer.status is Status.TIME_LIMIT and answer.limit == "time limit" and not self.doubts:
-            self.doubts["the time limit passed, and a better first stage may exist"] = None
+            cause = "the time limit passed, and a better first stage may exist"
+            self.doubts[cause + self.advice] = None
         if self.doubts:
             answer.status, answer.limit = Status.TIME_LIMIT, NOT_PROVED
             answer.notes += [

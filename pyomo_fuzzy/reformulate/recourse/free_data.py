@@ -50,6 +50,12 @@ class FreeData:
             name = model.parameter_names[-1 - j]
             self._products[j] = _product(builder, name, cut, factor, box)
         self._plain = {j: column for j, (column, h) in self._products.items() if h == _ONE}
+        #: The parameters that are columns only because their one h lacks bounds.
+        self.unbounded = [
+            model.parameter_names[-1 - j]
+            for j in self._plain.keys() - tangled
+            if [bool(h.linear and not h.terms) for h in shapes[j]] == [True]
+        ]
         #: Whether the columns multiply variables, or each other.
         self.is_bilinear = bool(tangled) or any(shapes[j] != {_ONE} for j in self._plain)
 
