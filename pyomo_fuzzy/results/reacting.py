@@ -24,6 +24,7 @@ from pyomo_fuzzy.errors import InfeasibleError, ModelError
 from pyomo_fuzzy.numbers.cuts import Cuts, Interval
 from pyomo_fuzzy.numbers.number import FuzzyNumber, of_cuts
 from pyomo_fuzzy.numbers.polyline import Polyline
+from pyomo_fuzzy.reformulate.data import most_plausible
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.reformulate.recourse.facts import Recourse
 from pyomo_fuzzy.reformulate.recourse.stages import Stages, stages_of
@@ -101,11 +102,11 @@ class Reacting:
         soft = list(ModelRecord(self.stages.second).rows)
         return found | (dict.fromkeys(soft, self._measures(1.0)) if soft else {})
 
-    def fuzzy_value(self, expr: Expr, plan: Plan, name: str) -> FuzzyNumber:
-        """That of an expression in waiting columns, as `plan` gave it."""
+    def fuzzy_value(self, expr: Expr, plan: Plan, name: str, shown: np.ndarray) -> FuzzyNumber:
+        """That of an expression in waiting columns, as `plan` gave it. `x` answers `shown`."""
         aims = [goal for goal in self.model.goals if isinstance(goal, DeclaredGoal)]
         if needs_method(self.model, self.options.beta) or [plan.at(a.expr) for a in aims] != [expr]:
-            return self._estimate(expr, plan.numbers, name)
+            return self._estimate(expr, plan.numbers, name, shown)
         stages = self._within.with_goals(lambda g: replace(g, kind="objective") if g in aims else g)
         cuts = _ReactedCuts(stages, self.x, self.options, name)
         cuts(1.0)
@@ -126,14 +127,23 @@ class Reacting:
             )
         return height or 0.0, 0.0 if start is None else 1 - start
 
-    def _estimate(self, expr: Expr, numbers: Sequence[FuzzyNumber], name: str) -> FuzzyNumber:
+    def _estimate(
+        self, expr: Expr, numbers: Sequence[FuzzyNumber], name: str, shown: np.ndarray
+    ) -> FuzzyNumber:
         count, generator = len(self.model.numbers), np.random.default_rng(0)
         corners = generator.random((_CORNERS, len(numbers))) < 0.5
         corners[:2] = [[True], [False]]
+        # The few corners may miss the very data that the solution shows.
+        point = [*shown.tolist(), *most_plausible(numbers[count:]).tolist()]
+        pairs = list(zip(numbers, point, strict=True))
+        is_possible = all(one.cut(0)[0] <= value <= one.cut(0)[1] for one, value in pairs)
+        own_level = {min(one.membership(value) for one, value in pairs)} if is_possible else set()
         values, cuts = [], []
         with closing(self._work()) as work:
             plan = HeldPlan(self.stages.moving(self.stages.order), self.x, work)
-            for alpha in _FEW_LEVELS:
+            for alpha in sorted({*_FEW_LEVELS, *own_level}, reverse=True):
+                if alpha in own_level:
+                    values.append(expr.evaluate([*self.x.tolist(), *point[::-1]]))
                 lower, upper = np.transpose([number.cut(alpha) for number in numbers])
                 for data in np.unique(np.where(corners, upper, lower), axis=0):
                     with suppress(InfeasibleError):

@@ -427,7 +427,8 @@ class Solution(SavedResult):
         found = Expr.of(plan.evaluate(expr))
         if found.outline.greatest_column < 0:
             return extended(found, plan.numbers)
-        return self._reacting("it").fuzzy_value(found, plan, name)
+        assert self._data is not None
+        return self._reacting("it").fuzzy_value(found, plan, name, self._data)
 
     def _reacting(self, asker: str, recourse: Any = None, first_stage: Any = None) -> Reacting:
         model = self._plan.record.source.model(asker)

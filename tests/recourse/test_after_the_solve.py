@@ -70,6 +70,17 @@ def test_the_fuzzy_cost_allows_for_the_reaction(planned):
     assert plan.fuzzy_value(m.capacity["east"] + m.demand["b"]).cut(0) == pytest.approx((66, 96))
 
 
+def test_an_estimate_reaches_the_value_that_the_plan_shows():
+    m = depots()
+    m.spread = fz.FuzzyGoal(expr=m.ship["west", "a"] + m.ship["east", "b"], target=0, limit=1)
+    m.capacity.fix(56)
+    m.capacity["west"].fix(36)
+    plan = fz.solve(m, reading=SURE, recourse=[m.ship])
+    with pytest.warns(UserWarning, match="approximate"):
+        highest = plan.fuzzy_value(m.freight).cut(0.2)[1]
+    assert highest == pytest.approx(freight(56, 36))
+
+
 def test_the_confidence_of_the_second_stage_is_joint(planned):
     table = planned[1].confidence()
     assert table.loc[["meet[a]", "meet[b]"]].to_numpy() == pytest.approx(

@@ -10,7 +10,6 @@ from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from pyomo_fuzzy.algebra.expression import Expr
 from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.errors import FuzzyError, TimeLimitError, some_of
 from pyomo_fuzzy.numbers.number import FuzzyNumber, of_cuts
@@ -116,12 +115,6 @@ class Risk:
             for level, name in product(_LEVELS, numbers):
                 cuts.setdefault(name, {})[level] = numbers[name].cut(level)
         for name, own in cuts.items():
-            if 0 in own and self.caveats:
-                # An estimate may miss the very case that the report shows.
-                shown = self._solution._read(
-                    Expr.of(self._solution._plan.evaluate(name)), None, name
-                )
-                own[0] = min(own[0][0], shown), max(own[0][1], shown)
             if 0 in own and own[0][0] < own[0][1]:
                 levels = sorted(own)
                 lower, upper = zip(*map(own.__getitem__, levels), strict=True)
