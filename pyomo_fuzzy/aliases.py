@@ -5,6 +5,7 @@ Format 2 wrote them as `pyomo_fuzzy._Name`. The keys are that format, and must n
 
 from pyomo_fuzzy.algebra.expression import Expr, Node, _expr_after
 from pyomo_fuzzy.algebra.external import External
+from pyomo_fuzzy.algorithms.optimise.outcome import NoPoint
 from pyomo_fuzzy.algorithms.stability.conditions import Conditions
 from pyomo_fuzzy.algorithms.stability.optimum import Optimum
 from pyomo_fuzzy.compiler.compiled import Names
@@ -40,6 +41,7 @@ from pyomo_fuzzy.model.soft_constraint import (
 )
 from pyomo_fuzzy.numbers.cuts import GivenCuts, _from_steps
 from pyomo_fuzzy.numbers.number import _General
+from pyomo_fuzzy.plugins.factories import Expand, Taylor
 from pyomo_fuzzy.plugins.solver import FuzzySolver
 from pyomo_fuzzy.plugins.solver_results import FuzzySolutions
 from pyomo_fuzzy.reformulate.definitions.expansions import Expansions
@@ -146,4 +148,8 @@ ALIASES: dict[str, object] = {
     "_refuse_stale": _refuse_stale,
     "_refuse_unexpanded": refuse_unexpanded,
     "_Flank": Segment,
+    # Both formats wrote these under their modules. With Dask loaded, an error keeps its cause.
+    "_Expand": Expand,
+    "_NoPoint": NoPoint,
+    "_Taylor": Taylor,
 }

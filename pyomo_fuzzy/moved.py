@@ -12,17 +12,19 @@ from importlib.util import module_from_spec
 
 #: For each old folder, those of its modules that a pickle can name, or that lead to one.
 _OLD_MODULES = {
-    "": "backends components decision formulation readings reports solve transformations",
+    "": "backends components decision formulation optimisation readings reports solve "
+    "transformations",
     "analysis.": "simulation stability",
     "backends.": "choice problem",
     "components.": "alpha_cut base bilevel decision flanks goal guard param relational "
     "relational_data soft_constraint",
     "decision.": "stackelberg stackelberg.method",
-    "formulation.": "compiled crisp cut goals views",
+    "formulation.": "compiled crisp cut goals ranges views",
+    "optimisation.": "outcome",
     "readings.": "base credibility cut me mean_risk moments necessity possibility robust",
     "reports.": "plots plots.numbers plots.tradeoff",
     "solve.": "comparison conditions driver plugin solution stability sweep",
-    "transformations.": "fuzzify soften",
+    "transformations.": "expand fuzzify soften taylor",
 }
 
 

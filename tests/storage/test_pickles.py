@@ -188,3 +188,16 @@ def test_a_fresh_process_needs_no_import(folder):
 )
 def test_functions_open_under_the_paths_of_earlier_releases(module, name):
     assert pickle.loads(f"cpyomo_fuzzy.{module}\n{name}\n.".encode()) is getattr(fz, name)
+
+
+@pytest.mark.parametrize("name", ["Expand", "Taylor"])
+def test_transformations_of_earlier_releases(name):
+    old = pickle.loads(f"cpyomo_fuzzy.transformations.{name.lower()}\n{name}\n)\x81.".encode("l1"))
+    assert fz.solve(old.create_using(samples.farm())).score == approx(
+        fz.solve(samples.farm()).score
+    )
+
+
+@pytest.mark.parametrize("module", ["formulation.ranges", "optimisation.outcome"])
+def test_the_cause_that_dask_stores_with_an_infeasible_error(module):
+    assert pickle.loads(f"cpyomo_fuzzy.{module}\nNoPoint\n(I01\ntR.".encode()).proved is True
