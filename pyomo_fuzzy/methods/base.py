@@ -95,11 +95,13 @@ class Method:
 
     #: Where missing limits come from, if not from the option `limits`.
     _limits: ClassVar[str | None] = None
+    #: Unused, but named by a user's class that release 0.2 pickled whole.
+    _search: ClassVar[None] = None
 
     def __init_subclass__(cls) -> None:
         if "formulate" in cls.__dict__:
             # A parent's shortcuts stand for the parent's formulation, not for this one.
-            for shortcut in ("_as_level", "_is_product", "_score"):
+            for shortcut in ("_as_level", "_score"):
                 if shortcut not in cls.__dict__:
                     setattr(cls, shortcut, getattr(Method, shortcut))
         if "name" not in cls.__dict__:

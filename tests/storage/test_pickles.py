@@ -201,3 +201,9 @@ def test_transformations_of_earlier_releases(name):
 @pytest.mark.parametrize("module", ["formulation.ranges", "optimisation.outcome"])
 def test_the_cause_that_dask_stores_with_an_infeasible_error(module):
     assert pickle.loads(f"cpyomo_fuzzy.{module}\nNoPoint\n(I01\ntR.".encode()).proved is True
+
+
+@pytest.mark.parametrize("name", ["_as_level", "_search", "_score"])
+def test_what_a_method_that_was_pickled_whole_names(name):
+    stored = f"\x80\x04cpyomo_fuzzy.methods.base\nMethod.{name}\n.".encode("l1")
+    assert pickle.loads(stored) is getattr(fz.Method, name)
