@@ -9,6 +9,8 @@ from __future__ import annotations
 import os
 from typing import Any
 
+from pyomo.common.gc_manager import PauseGC
+
 from pyomo_fuzzy.results.base import SavedResult
 from pyomo_fuzzy.results.front import Front
 from pyomo_fuzzy.results.optimal_value import OptimalValue
@@ -30,4 +32,6 @@ def load(path: str | os.PathLike[str]) -> Any:
     ModelError
         If the file is cut off, damaged, not a saved result, or from a later release.
     """
-    return read_json(as_path(path, "load"), [kind._shape() for kind in KINDS])
+    # A large file is millions of small lists, which the collector would walk again and again.
+    with PauseGC():
+        return read_json(as_path(path, "load"), [kind._shape() for kind in KINDS])
