@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import itertools
 import warnings
-from collections.abc import Sequence
 from contextlib import closing, nullcontext, suppress
 from typing import Any
 
@@ -24,7 +23,8 @@ from pyomo_fuzzy.analysis.grid import OF_DATA, grid, groups
 from pyomo_fuzzy.analysis.moving_ranges import with_range_notes
 from pyomo_fuzzy.analysis.study import Study
 from pyomo_fuzzy.analysis.workers import in_parallel, in_turn, without_solution
-from pyomo_fuzzy.errors import ModelError, some_of
+from pyomo_fuzzy.errors import ModelError
+from pyomo_fuzzy.results.notes import each_once
 from pyomo_fuzzy.results.solution import Solution
 from pyomo_fuzzy.results.sweep import Sweep
 
@@ -66,20 +66,8 @@ def sweep(
         solutions, notes = with_range_notes(study, solutions)
         unused = [f"{key} plays no part: nothing active holds it." for key in study.unused]
         factors = [datum.key for datum in data if datum.is_factor]
-        return Sweep(points, solutions, (*unused, *notes, *_weight_notes(solutions)), factors)
-
-
-def _weight_notes(solutions: Sequence[Solution]) -> list[str]:
-    places: dict[str, list[int]] = {}
-    for position, solution in enumerate(solutions):
-        for note in misleading(solution.notes):
-            places.setdefault(note, []).append(position)
-    return [
-        note
-        if len(at) == len(solutions)
-        else f"At point{'s' * (len(at) > 1)} {some_of(at)}: {note}"
-        for note, at in places.items()
-    ]
+        on_weights = each_once([misleading(one.notes) for one in solutions], "At point")
+        return Sweep(points, solutions, (*unused, *notes, *on_weights), factors)
 
 
 def solve_points(

@@ -43,6 +43,7 @@ class Product(MonotoneMethod):
         return exp(sum(goal.weight * log(block.factor[k]) for k, goal in enumerate(counted)))
 
     def _is_product(self) -> bool:
+        # Not left to `__init_subclass__`, which an unpickled subclass escapes.
         return type(self).formulate is Product.formulate
 
     def _score(self, goals: Sequence[Goal], x: list[float]) -> float:

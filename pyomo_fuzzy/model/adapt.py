@@ -31,32 +31,32 @@ class Adapt:
 
     def __init__(self, variables: Any, to: Any) -> None:
         object.__setattr__(self, "variables", tuple(names_of(variables, "Adapt")))
-        object.__setattr__(self, "to", tuple(names_of(to, "Adapt's to")))
+        object.__setattr__(self, "to", tuple(names_of(to, "Adapt's to", are_data=True)))
 
     def __str__(self) -> str:
         return f"adapt([{', '.join(self.variables)}], to=[{', '.join(self.to)}])"
 
 
-def names_of(given: Any, what: str) -> Iterator[str]:
+def names_of(given: Any, what: str, are_data: bool = False) -> Iterator[str]:
     """The Pyomo names of components, members, slices and names, nested in any way."""
     is_reference = isinstance(given, Component) and given.is_reference()
     if isinstance(given, str):
         yield given
     elif is_reference or isinstance(given, IndexedComponent_slice):
         members = list(given.values() if is_reference else given)
-        if not members and not what.endswith("to"):
+        if not members and not are_data:
             raise ModelError(f"{what}: a slice matches no variable; check its index")
         # A slice may well pass over a fixed opening stock.
         free = [member for member in members if not getattr(member, "fixed", False)]
-        yield from names_of(free or members, what)
+        yield from names_of(free or members, what, are_data)
     elif isinstance(given, Component | ComponentData):
         yield given.name
     elif isinstance(given, Iterable) and not isinstance(given, bytes):
         for one in given:
-            yield from names_of(one, what)
+            yield from names_of(one, what, are_data)
     else:
         raise ModelError(
             f"{what} takes components, their members, slices or names, not {given}"
             + ("; declare the Param with mutable=True" if isinstance(given, float | int) else "")
-            * what.endswith("to")
+            * are_data
         )

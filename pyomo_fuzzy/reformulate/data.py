@@ -76,6 +76,11 @@ def by_column(data: np.ndarray, where: np.ndarray | None = None) -> dict[int, fl
     return dict(zip((-1 - positions).tolist(), data[positions].tolist(), strict=True))
 
 
+def point_with(x: np.ndarray, data: np.ndarray) -> list[float]:
+    """Where to evaluate an `Expr`. The parameters' columns are negative, so they come reversed."""
+    return [*x.tolist(), *data.tolist()[::-1]]
+
+
 def as_rows(fuzzy_rows: Iterable[FuzzyRow]) -> list[Row]:
     """The rows as they were written, with the two halves of an equality as one again."""
     rows: list[Row] = []

@@ -24,7 +24,7 @@ from pyomo_fuzzy.errors import InfeasibleError, ModelError
 from pyomo_fuzzy.numbers.cuts import Cuts, Interval
 from pyomo_fuzzy.numbers.number import FuzzyNumber, of_cuts
 from pyomo_fuzzy.numbers.polyline import Polyline
-from pyomo_fuzzy.reformulate.data import most_plausible
+from pyomo_fuzzy.reformulate.data import most_plausible, point_with
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.reformulate.recourse.facts import Recourse
 from pyomo_fuzzy.reformulate.recourse.stages import Stages, stages_of
@@ -134,8 +134,8 @@ class Reacting:
         corners = generator.random((_CORNERS, len(numbers))) < 0.5
         corners[:2] = [[True], [False]]
         # The few corners may miss the very data that the solution shows.
-        point = [*shown.tolist(), *most_plausible(numbers[count:]).tolist()]
-        pairs = list(zip(numbers, point, strict=True))
+        own = np.append(shown, most_plausible(numbers[count:]))
+        pairs = list(zip(numbers, own.tolist(), strict=True))
         is_possible = all(one.cut(0)[0] <= value <= one.cut(0)[1] for one, value in pairs)
         own_level = {min(one.membership(value) for one, value in pairs)} if is_possible else set()
         values, cuts = [], []
@@ -143,12 +143,12 @@ class Reacting:
             plan = HeldPlan(self.stages.moving(self.stages.order), self.x, work)
             for alpha in sorted({*_FEW_LEVELS, *own_level}, reverse=True):
                 if alpha in own_level:
-                    values.append(expr.evaluate([*self.x.tolist(), *point[::-1]]))
+                    values.append(expr.evaluate(point_with(self.x, own)))
                 lower, upper = np.transpose([number.cut(alpha) for number in numbers])
                 for data in np.unique(np.where(corners, upper, lower), axis=0):
                     with suppress(InfeasibleError):
-                        x = plan.reaction(data[:count]).x.tolist()
-                        values.append(expr.evaluate([*x, *data.tolist()[::-1]]))
+                        x = plan.reaction(data[:count]).x
+                        values.append(expr.evaluate(point_with(x, data)))
                 if not values:
                     raise ModelError(_NO_REACTION)
                 cuts.append((alpha, min(values), max(values)))

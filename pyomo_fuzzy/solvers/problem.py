@@ -97,15 +97,7 @@ class Problem:
     def tangents(self, x: np.ndarray, reach: np.ndarray) -> Problem:
         """The LP of tangents at `x`, over the points that are within `reach` of it."""
         point, rows = x.tolist(), self.nonlinear_rows
-        slopes = [gradient(row.expr, point) for row in rows]
-        matrix = sparse.csr_array(
-            (
-                np.array([c for slope in slopes for c in slope.values()], dtype=float),
-                np.array([j for slope in slopes for j in slope], dtype=int),
-                np.cumsum([0, *map(len, slopes)]),
-            ),
-            shape=(len(rows), len(x)),
-        )
+        matrix = matrix_of([gradient(row.expr, point) for row in rows], len(x))
         shift = matrix @ x - list(map(evaluator(point), (row.expr for row in rows)))
         return replace(
             self,
@@ -176,3 +168,11 @@ class Backend(Protocol):
 
     def close(self) -> None:
         """Free whatever the solver holds."""
+
+
+def matrix_of(rows: Sequence[Mapping[int, float]], width: int) -> sparse.csr_array:
+    """The sparse matrix whose rows have these entries by column."""
+    values = np.array([value for row in rows for value in row.values()], float)
+    columns = np.array([j for row in rows for j in row], int)
+    starts = np.cumsum([0, *map(len, rows)])
+    return sparse.csr_array((values, columns, starts), shape=(len(rows), width))

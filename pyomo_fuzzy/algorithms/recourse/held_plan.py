@@ -18,7 +18,14 @@ from pyomo_fuzzy.algorithms.recourse.tolerances import BROKEN_ROUGHLY, GIVE, STR
 from pyomo_fuzzy.algorithms.recourse.work import Work
 from pyomo_fuzzy.compiler.compiled import CompiledModel, Row
 from pyomo_fuzzy.errors import InfeasibleError, some_of
-from pyomo_fuzzy.reformulate.data import as_rows, at_data, by_column, holding, most_plausible
+from pyomo_fuzzy.reformulate.data import (
+    as_rows,
+    at_data,
+    by_column,
+    holding,
+    most_plausible,
+    point_with,
+)
 from pyomo_fuzzy.reformulate.goals import traded_off
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.reformulate.recourse.stages import Stages
@@ -127,7 +134,7 @@ def naming_data(words: str, model: CompiledModel, data: np.ndarray) -> AbstractC
 def _require(
     rows: Sequence[Row], x: np.ndarray, data: np.ndarray, model: CompiledModel, words: str
 ) -> None:
-    point = [*x.tolist(), *data.tolist()[::-1]]
+    point = point_with(x, data)
 
     def holds(row: Row) -> bool:
         if row.when is not None and row.when.evaluate(point) < 0.5:

@@ -23,7 +23,7 @@ from pyomo_fuzzy.errors import SolverError
 from pyomo_fuzzy.reformulate.recourse.counterpart import counterpart
 from pyomo_fuzzy.reformulate.recourse.parametric import ONE, Entries, Parametric
 from pyomo_fuzzy.solvers.deadline import now
-from pyomo_fuzzy.solvers.problem import NonlinearRow, Problem, Result, Status
+from pyomo_fuzzy.solvers.problem import NonlinearRow, Problem, Result, Status, matrix_of
 
 
 class Verdict(NamedTuple):
@@ -320,12 +320,6 @@ def _pieces(
             shape = tuple((j, round(terms[j] / scale, 13)) for j in sorted(terms))
             pieces[feature, shape][row] = scale
 
-    def stacked(lines: list[dict[int, float]], length: int) -> sparse.csr_array:
-        values = np.array([value for line in lines for value in line.values()], float)
-        places = np.array([place for line in lines for place in line], int)
-        starts = np.cumsum([0, *map(len, lines)])
-        return sparse.csr_array((values, places, starts), shape=(len(lines), length))
-
     features = np.array([feature for feature, _ in pieces], int)
     a, b = list(pieces.values()), [dict(shape) for _, shape in pieces]
-    return features, stacked(a, height), stacked(b, width + 1)
+    return features, matrix_of(a, height), matrix_of(b, width + 1)

@@ -20,7 +20,7 @@ from pyomo_fuzzy.algorithms.recourse.work import OutOfTime, Work
 from pyomo_fuzzy.compiler.compiled import CompiledModel
 from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.errors import SolverError
-from pyomo_fuzzy.reformulate.data import by_column
+from pyomo_fuzzy.reformulate.data import by_column, point_with
 from pyomo_fuzzy.reformulate.readings.affine import is_fuzzy
 from pyomo_fuzzy.reformulate.recourse.parametric import ONE, Parametric
 from pyomo_fuzzy.solvers.checks import dense
@@ -228,7 +228,7 @@ class Reactions:
         pulls = prices[rows] * values * np.append(y, 1.0)[columns]
         slopes = np.bincount(features % len(self.centre), pulls, len(self.centre))
         slopes = stage.by_parameter(slopes[:-1], data)
-        point = [*y.tolist(), *data.tolist()[::-1]]
+        point = point_with(y, data)
         for row, price in zip(stage.nonlinear, prices[len(stage.lower) :].tolist(), strict=True):
             for j, slope in gradient(row.expr, point).items():
                 slopes[-1 - j if j < 0 else 0] += price * slope * (j < 0)
@@ -245,7 +245,7 @@ class Reactions:
         )
         least = np.zeros(len(sizes))
         np.maximum.at(least, rows, values * (columns != ONE) * (min(abs(y).max(initial=0), 1) or 1))
-        point = [*y.tolist(), *self.cuts.mean(axis=0).tolist()[::-1]]
+        point = point_with(y, self.cuts.mean(axis=0))
         others = [max(size_at(row.expr, point), 1.0) for row in stage.nonlinear]
         sizes = np.append(np.maximum(sizes, least), others)
         return np.where((sizes > 0) & np.isfinite(sizes), sizes, 1.0)

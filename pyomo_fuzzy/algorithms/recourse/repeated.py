@@ -14,6 +14,7 @@ from pyomo_fuzzy.algorithms.recourse.request import needs_method
 from pyomo_fuzzy.algorithms.recourse.work import Work
 from pyomo_fuzzy.compiler.compiled import DeclaredGoal
 from pyomo_fuzzy.errors import InfeasibleError, SolverError, UnboundedError
+from pyomo_fuzzy.reformulate.data import point_with
 from pyomo_fuzzy.reformulate.recourse.copies import with_promises
 from pyomo_fuzzy.reformulate.recourse.parametric import Parametric
 from pyomo_fuzzy.reformulate.recourse.stages import Stages
@@ -72,7 +73,7 @@ class Repeated:
             )
         except UnboundedError:
             return Reached({aim.name: math.nan for aim in self._aims}, {})
-        point = [*x.tolist(), *data.tolist()[::-1]]
+        point = point_with(x, data)
         return Reached(
             {aim.name: (aim.exact or aim.expr).evaluate(point) for aim in self._aims}, {}
         )

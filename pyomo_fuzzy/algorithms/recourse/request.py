@@ -17,7 +17,7 @@ from pyomo_fuzzy.reformulate.data import most_plausible
 from pyomo_fuzzy.reformulate.decision_rules import DecisionRules
 from pyomo_fuzzy.reformulate.definitions import with_definitions
 from pyomo_fuzzy.reformulate.readings.choice import AnyReading
-from pyomo_fuzzy.reformulate.recourse.cases import Case, cases_of, require_defined
+from pyomo_fuzzy.reformulate.recourse.cases import Case, cases_of, hull, require_defined
 from pyomo_fuzzy.reformulate.recourse.readings import shared_readings
 from pyomo_fuzzy.reformulate.recourse.stages import stages_of
 from pyomo_fuzzy.reformulate.recourse.waiting import Waiting, waiting
@@ -111,8 +111,7 @@ class Request:
         if not self._has_rules:
             return None
         # A goal's value counts only at data for which the rules keep to the rows.
-        ends = np.array([end for c in self.cases if c.weight or c.is_worst for end in c[-2:]])
-        case = Case(1.0, True, None, ends.min(axis=0), ends.max(axis=0))
+        case = Case(1.0, True, None, *hull(c for c in self.cases if c.weight or c.is_worst))
         require_defined(self.stages.second, [case])
         rules = DecisionRules(self.stages.waits, self._waiting.sees, case, self._shared.goals)
         return rules if rules.accepts(self.stages.second) else None

@@ -22,7 +22,7 @@ from pyomo_fuzzy.deferred import sparse
 from pyomo_fuzzy.errors import ModelError, SolverError
 from pyomo_fuzzy.reformulate.bounds import is_convex_row
 from pyomo_fuzzy.reformulate.goals import Goal
-from pyomo_fuzzy.solvers.problem import Problem
+from pyomo_fuzzy.solvers.problem import Problem, matrix_of
 
 _Vector = dict[int, float]
 
@@ -84,7 +84,7 @@ class Conditions:
         """The outward normal of each active bound and row."""
         slopes = [gradient(row.expr, self._x) for row in problem.nonlinear_rows]
         rows = sparse.vstack(
-            [sparse.eye_array(len(x)), problem.matrix, _matrix(slopes, len(x))]
+            [sparse.eye_array(len(x)), problem.matrix, matrix_of(slopes, len(x))]
         ).tocsr()
         nonlinear = problem.nonlinear_rows
         values = np.concatenate(
@@ -116,9 +116,9 @@ class Conditions:
         """
         from scipy.optimize import linprog  # Slow to import, and needed nowhere else.
 
-        pulls = _matrix([vector for _, vector in self._pulls], self._width)
+        pulls = matrix_of([vector for _, vector in self._pulls], self._width)
         owners = np.array([k for k, _ in self._pulls], dtype=int)
-        kinks = _matrix([vector for _, vector in self._kinks], self._width)
+        kinks = matrix_of([vector for _, vector in self._kinks], self._width)
         sharers = np.flatnonzero(shared) if shared is not None else np.empty(0, int)
         # Each goal's gradient is scaled to length 1, and the forces so that the largest is 1.
         lengths = np.zeros(self._count)
@@ -150,11 +150,11 @@ class Conditions:
             for i, p in enumerate(parents.tolist())
         ]
         system = {
-            "A_eq": sparse.vstack([_matrix(forces, count), balance]),
+            "A_eq": sparse.vstack([matrix_of(forces, count), balance]),
             "b_eq": np.concatenate(
                 [base * lengths / unit, [float(head > 1)], np.zeros(self._width)]
             ),
-            "A_ub": _matrix(limits, count),
+            "A_ub": matrix_of(limits, count),
             "b_ub": np.zeros(len(limits)),
             "bounds": [
                 (within[0] * stride, within[1] * stride),
@@ -172,13 +172,6 @@ class Conditions:
                 raise SolverError(f"stability: the LP on the multipliers failed: {result.message}")
             ends.append(math.inf if result.status == 3 else max(result.x[0], 0.0) / stride)
         return ends[0], ends[-1]
-
-
-def _matrix(vectors: Sequence[_Vector], width: int) -> sparse.csr_array:
-    data = np.array([c for vector in vectors for c in vector.values()], dtype=float)
-    indices = np.array([j for vector in vectors for j in vector], dtype=int)
-    starts = np.cumsum([0, *map(len, vectors)])
-    return sparse.csr_array((data, indices, starts), shape=(len(vectors), width))
 
 
 def require_convex(problem: Problem, goals: Sequence[Goal], by_value: bool) -> None:

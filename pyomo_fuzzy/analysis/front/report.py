@@ -14,6 +14,7 @@ from pyomo_fuzzy.algorithms.ranges.finder import Ranges
 from pyomo_fuzzy.algorithms.setting import Setting
 from pyomo_fuzzy.analysis.front.explorer import Explorer, Point
 from pyomo_fuzzy.analysis.front.payoff import gives_ranges, ranges_of
+from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.methods import Method
 from pyomo_fuzzy.reformulate.goals import Goal, traded_off
 from pyomo_fuzzy.results.compromise import Trade
@@ -126,14 +127,14 @@ def _incompleteness(findings: Findings, linearised: Sequence[str]) -> list[str]:
         notes.append(
             "It is a sample; points= sets its size. A front can be complete only for two linear "
             "goals without integers, or for goals that move in whole steps, which is not proved "
-            f"of {_listed(explorer.criteria.unstepped)}."
+            f"of {some_of(explorer.criteria.unstepped)}."
         )
     if explorer is not None and explorer.doubt is not None and findings.stop is None:
         is_early = explorer.doubt.status is Status.TIME_LIMIT
         cause = f"stopped at the {explorer.doubt.limit}" if is_early else "were only local"
         notes.append(f"Some solves {cause}, so points that were not found may dominate these.")
     if linearised:
-        notes.append(f"It is approximate, since it rests on linearising {_listed(linearised)}.")
+        notes.append(f"It is approximate, since it rests on linearising {some_of(linearised)}.")
     return notes
 
 
@@ -142,10 +143,10 @@ def _remarks(findings: Findings, graded: Sequence[str], outside: Sequence[Goal])
         f"{name} has no best value, so it counts only up to its target." for name in findings.capped
     ]
     if others := [name for name in graded if name not in findings.capped]:
-        notes.append(f"The membership counts, and not the value, for {_listed(others)}.")
+        notes.append(f"The membership counts, and not the value, for {some_of(others)}.")
     if soft := [goal.name for goal in outside if goal.is_constraint]:
         notes.append(
-            f"Soft constraints may use all of their tolerance: {_listed(soft)}. Hold them with "
+            f"Soft constraints may use all of their tolerance: {some_of(soft)}. Hold them with "
             "beta=, or name them in goals=."
         )
     return notes
@@ -154,9 +155,9 @@ def _remarks(findings: Findings, graded: Sequence[str], outside: Sequence[Goal])
 def _caveats(findings: Findings, goals: Sequence[Goal], outside: Sequence[Goal]) -> list[str]:
     caveats = []
     if outside:
-        caveats.append(f"the front and this score leave out {_listed([g.name for g in outside])}")
+        caveats.append(f"the front and this score leave out {some_of([g.name for g in outside])}")
     if switched := [g.name for g in goals if g.name in findings.names and g.when is not None]:
-        caveats.append(f"the front does not trade off the switch of {_listed(switched)}")
+        caveats.append(f"the front does not trade off the switch of {some_of(switched)}")
     if any(goal.kind == "level" for goal in goals):
         caveats.append("the front ignores preference bounds")
     if any(
@@ -164,7 +165,3 @@ def _caveats(findings: Findings, goals: Sequence[Goal], outside: Sequence[Goal])
     ):
         caveats.append("the goals' ranges are not proved")
     return caveats
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)

@@ -9,9 +9,8 @@ from pyomo.core import Param
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ComponentData
 
+from pyomo_fuzzy.errors import some_of
 from pyomo_fuzzy.model.param.values import is_fuzzy
-
-_MOST_NAMES_SHOWN = 5
 
 
 class EditNotes:
@@ -54,12 +53,12 @@ def leave_note(block: BlockData, subjects: Iterable[Any], text: str) -> None:
 
 def listed(members: list[ComponentData]) -> str:
     """The first few names, and how many more there are."""
-    shown = [
-        (*getattr(member, "_stands_for", ()), member)[0] for member in members[:_MOST_NAMES_SHOWN]
-    ]
-    names = ", ".join(getattr(member, "name", member) for member in shown)
-    more = len(members) - _MOST_NAMES_SHOWN
-    return f"{names} and {more} more" if more > 0 else names
+    return some_of(members, name=_users_name)
+
+
+def _users_name(member: Any) -> str:
+    original = (*getattr(member, "_stands_for", ()), member)[0]
+    return getattr(original, "name", original)
 
 
 def _key(subject: Any) -> Any:

@@ -7,7 +7,7 @@ extension principle. A reading weighs the ends of that number's cuts, and each e
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -101,9 +101,15 @@ def _implies(case: Case, needed: Case) -> bool:
     return bool((lies_within | (holds & case.is_worst)).all())
 
 
+def hull(cases: Iterable[Case]) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the greatest value that each parameter takes in any of the cases."""
+    ends = np.array([end for case in cases for end in (case.lower, case.upper)])
+    return ends.min(axis=0), ends.max(axis=0)
+
+
 def require_defined(second: CompiledModel, cases: Sequence[Case]) -> None:
     """Refuse a root, logarithm or quotient of the data alone that some data leave undefined."""
-    lower, upper = np.min([c.lower for c in cases], 0), np.max([c.upper for c in cases], 0)
+    lower, upper = hull(cases)
     box = Box(lambda j: (lower.item(-1 - j), upper.item(-1 - j)))
 
     def ranges(parts: list[Expr]) -> Iterator[Sequence[float]]:

@@ -28,7 +28,7 @@ from pyomo_fuzzy.reformulate.data import (
     position_of,
     rewritten,
 )
-from pyomo_fuzzy.reformulate.recourse.cases import Case, is_directed
+from pyomo_fuzzy.reformulate.recourse.cases import Case, hull, is_directed
 from pyomo_fuzzy.reformulate.recourse.free_data import FreeData
 from pyomo_fuzzy.reformulate.recourse.parametric import ONE, coefficients
 from pyomo_fuzzy.reformulate.recourse.plain import with_plain_rows
@@ -86,9 +86,7 @@ class Copies:
 
     def _all(self, stages: Stages, cases: list[Case], solvers: Solvers) -> CompiledModel:
         goals = stages.second.goals
-        ends = np.array([end for case in cases for end in (case.lower, case.upper)])
-        hull = ends.min(axis=0), ends.max(axis=0)
-        stages, self.promised = with_promises(stages, *hull, solvers, self._is_valued)
+        stages, self.promised = with_promises(stages, *hull(cases), solvers, self._is_valued)
         second, self.waits = stages.second, stages.waits
 
         aims = [self.promised[goal.name] for goal in goals if _has_value(goal, self._is_valued)]

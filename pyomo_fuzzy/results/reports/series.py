@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo_fuzzy.deferred import Axes
 from pyomo_fuzzy.errors import some_of
+from pyomo_fuzzy.results.notes import each_once
 from pyomo_fuzzy.results.plots.sweeps import ranges_move
 from pyomo_fuzzy.results.reports import assumptions, decisions, risk, stages
 from pyomo_fuzzy.results.reports.document import (
@@ -88,7 +89,8 @@ def _describe(
     notes: Sequence[str],
 ) -> Document:
     solved = {k: one for k, one in enumerate(solutions) if one.score is not None}
-    notes = list(dict.fromkeys([*notes, *_own_notes(solutions)]))
+    own = each_once([filter(None, (one.message, *one.notes)) for one in solutions], "Plan")
+    notes = list(dict.fromkeys([*notes, *own]))
     is_graded = any(len(goal.points) > 1 for one in solutions for goal in one.goals.values())
     statuses = Counter(one.status for one in solutions if one.status != "optimal")
     doubts = ", ".join(f"{status} ({count:,})" for status, count in statuses.items())
@@ -187,15 +189,3 @@ def _risks(solved: dict[int, Solution]) -> list[Any]:
         columns.append(Column("credibility", "its confidence", is_share=True))
         parts += [risk.CONFIDENCE, Listing("How safe each plan is", columns, weakest)]
     return parts or ["No goal or rule is known to depend on uncertain data."]
-
-
-def _own_notes(solutions: Sequence[Solution]) -> list[str]:
-    """Each once, with the plans that it is about."""
-    plans: dict[str, list[int]] = {}
-    for k, one in enumerate(solutions):
-        for note in filter(None, (one.message, *one.notes)):
-            plans.setdefault(note, []).append(k)
-    return [
-        note if len(at) == len(solutions) else f"Plan{'s' * (len(at) > 1)} {some_of(at)}: {note}"
-        for note, at in plans.items()
-    ]

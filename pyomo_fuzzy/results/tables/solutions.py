@@ -20,7 +20,6 @@ from pyomo_fuzzy.results.variables import magnitude
 if TYPE_CHECKING:
     from pyomo_fuzzy.results.solution import Solution
 
-_MOST_READINGS = 5
 _GOAL_COLUMNS = ("value", "membership", "target", "limit", "weight", "binding")
 
 
@@ -111,9 +110,8 @@ def _recourse(solution: Solution) -> list[str]:
 
 
 def _own_readings(solution: Solution) -> list[str]:
-    shown = [f"{name}: {reading}" for name, reading in solution.readings.items()][:_MOST_READINGS]
-    hidden = len(solution.readings) - len(shown)
-    return [f"Read apart: {', '.join(shown)}" + f" and {hidden} more" * bool(hidden)] * bool(shown)
+    shown = [f"{name}: {reading}" for name, reading in solution.readings.items()]
+    return [f"Read apart: {some_of(shown)}"] * bool(shown)
 
 
 def fuzzy_values(solution: Solution, goals: Iterable[str]) -> dict[str, FuzzyNumber | None]:

@@ -13,8 +13,7 @@ from pyomo_fuzzy.algorithms.bilevel.stackelberg import tolerances
 from pyomo_fuzzy.algorithms.bilevel.stackelberg.conditions import Conditions
 from pyomo_fuzzy.algorithms.optimise.minimise import maximise
 from pyomo_fuzzy.algorithms.optimise.outcome import Outcome, solve_once
-from pyomo_fuzzy.deferred import sparse
-from pyomo_fuzzy.solvers.problem import ActiveSet, Problem, Status
+from pyomo_fuzzy.solvers.problem import ActiveSet, Problem, Status, matrix_of
 
 #: With more integers than this, a solver's own search over them beats ours.
 _MOST_INTEGERS = 60
@@ -42,7 +41,7 @@ class Relaxation:
         self.opposite = np.array([pair.opposite for pair in pairs], int)
         self._multipliers = np.array([pair.multiplier for pair in pairs], int)
         self._constants = np.array([pair.slack.constant for pair in pairs])
-        self._slacks = _matrix([pair.slack for pair in pairs], program.width)
+        self._slacks = matrix_of([pair.slack.linear for pair in pairs], program.width)
         self._sizes = abs(self._slacks)
 
         self._unit = largest_coefficient(maximand)
@@ -120,10 +119,3 @@ def _within(problem: Problem, bounds: np.ndarray) -> Problem:
     return replace(
         problem, lower=columns[0], upper=columns[1], row_lower=rows[0], row_upper=rows[1]
     )
-
-
-def _matrix(rows: list[Expr], width: int) -> sparse.csr_array:
-    entries = [c for row in rows for c in row.linear.values()]
-    columns = [j for row in rows for j in row.linear]
-    starts = np.cumsum([0, *(len(row.linear) for row in rows)])
-    return sparse.csr_array((entries, columns, starts), shape=(len(rows), width), dtype=float)
